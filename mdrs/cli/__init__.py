@@ -1,0 +1,122 @@
+"""The `mdrs` command.
+
+Each command is a module `_<name>.py` with `EXAMPLES`, `add_arguments(parser)` and `run(args)`. Only the
+chosen one is imported, so no command pays for another's dependencies.
+"""
+
+import argparse
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from mdrs._version import __version__
+from mdrs.errors import DecodeError
+
+__all__ = ["main"]
+
+# Codes 1 and 2 are left to the commands, to report what they found.
+_FAILED = 3
+_INTERRUPTED = 130
+_PIPE_CLOSED = 141
+
+_COMMANDS = {
+    "info": "show a code's parameters and staircase, and what other codes would spend",
+    "design": "find the shortest code for a message length and a distance",
+    "paper": "compute the tables and figures of Shiozaki's paper",
+    "simulate": "measure error rates on a noisy channel",
+    "plot": "draw the results of simulations",
+    "protect": "write recovery data for files",
+    "verify": "check files against their recovery data",
+    "repair": "mend files from their recovery data",
+}
+
+_EXAMPLES = """\
+examples:
+  mdrs info --q 16 --ndim 2 -d 9
+  mdrs design --q 256 -k 1000 -d 17
+  mdrs paper --out figures
+  mdrs protect archive.tar
+  mdrs verify archive.tar
+
+`mdrs COMMAND --help` describes one command. An error exits with status 3;
+set MDRS_TRACEBACK=1 to see where it arose.
+"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message} (see `{self.prog} --help`)")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line on `argv` (by default the process's own) and return the exit status."""
+    # A file name that the terminal cannot encode must not stop a repair half-way.
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        status = _run(sys.argv[1:] if argv is None else list(argv))
+        print(end="", flush=True)  # a closed pipe or full disk shows here, and not at exit
+    except KeyboardInterrupt:
+        print("mdrs: interrupted", file=sys.stderr)
+        return _INTERRUPTED
+    except BrokenPipeError:
+        _drop_unwritable_output()
+        return _PIPE_CLOSED
+    except Exception as error:
+        if os.environ.get("MDRS_TRACEBACK"):
+            raise
+        _drop_unwritable_output()
+        print("mdrs: error:", " ".join(_describe(error).splitlines()), file=sys.stderr)
+        return _FAILED
+    return status
+
+
+def _run(argv: list[str]) -> int:
+    parser = _Parser(
+        prog="mdrs",
+        description="Reed-Solomon codes in one or many dimensions.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"mdrs {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    chosen = next((word for word in argv if not word.startswith("-")), None)
+    for name, summary in _COMMANDS.items():
+        command = commands.add_parser(
+            name,
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+        if name == chosen:
+            module = importlib.import_module(f"{__name__}._{name}")
+            command.epilog = module.EXAMPLES
+            module.add_arguments(command)
+            command.set_defaults(_run=module.run)
+    try:
+        args = parser.parse_args(argv or ["--help"])
+    except SystemExit:  # --help or --version has been printed; wrong usage raises ValueError
+        return 0
+    return int(args._run(args))
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return error.strerror if error.filename is None else f"{error.filename}: {error.strerror}"
+    if isinstance(error, MemoryError):
+        return str(error) or "out of memory"
+    if isinstance(error, (ValueError, TypeError, OSError, ImportError, DecodeError)):
+        return str(error)
+    return f"unexpected {type(error).__name__}: {error} (set MDRS_TRACEBACK=1 for details)"
+
+
+def _drop_unwritable_output() -> None:
+    """Keep Python from failing again, noisily, when it flushes standard output at exit."""
+    try:
+        print(end="", flush=True)
+    except OSError:
+        with open(os.devnull, "wb") as sink:
+            os.dup2(sink.fileno(), sys.stdout.fileno())
