@@ -1,0 +1,87 @@
+"""Time checked calls with pytest-benchmark and note what the report should show."""
+
+import copy
+import time
+
+ROUND_BUDGET = 0.25  # seconds for the rounds of one timing, preparation and checks included
+MIN_ROUNDS, MAX_ROUNDS = 3, 200
+
+
+class Recorder:
+    """What the `record` fixture gives a benchmark; README.md has the conventions."""
+
+    def __init__(self, request):
+        self._request = request
+        self._unused_timer = None
+
+    def time(self, label, call, *, check, prepare=None, rounds=None):
+        """Return the best time of `call()` in seconds.
+
+        `check(result)` must be true after every call. `prepare()` runs before every call and returns a
+        tuple of arguments for it, or None. Neither is timed. Without `rounds`, one call warms up and
+        sets the number of rounds.
+        """
+        results = []
+
+        def check_last():
+            if results and not check(results.pop()):
+                raise AssertionError(f"{label}: the timed call gave a wrong result")
+
+        def set_up():
+            check_last()
+            return (prepare and prepare()) or (), {}
+
+        def timed(*arguments):
+            results.append(call(*arguments))
+
+        if rounds is None:
+            start = time.perf_counter()
+            timed(*set_up()[0])
+            check_last()
+            fitting = int(ROUND_BUDGET / (time.perf_counter() - start))
+            rounds = min(max(fitting, MIN_ROUNDS), MAX_ROUNDS)
+        timer = self._timer(label)
+        timer.pedantic(timed, setup=set_up, rounds=rounds)
+        check_last()
+        return timer.stats.stats.min
+
+    def comparison(self, work, *, peer, ours, theirs, target, size, unit="B", backend=None):
+        """Note that `size` units took `ours` and `theirs` seconds; theirs / ours should reach `target`."""
+        self._note(
+            "comparison",
+            backend,
+            work=work,
+            peer=peer,
+            ours=size / ours,
+            theirs=size / theirs,
+            unit=unit,
+            target=target,
+        )
+
+    def bound(self, what, value, *, at_most=None, at_least=None, unit="", backend=None):
+        """Note a measured value and the limit that it should keep to, if it has one."""
+        self._note("bound", backend, what=what, value=value, at_most=at_most, at_least=at_least, unit=unit)
+
+    def point(self, sweep, *, backend=None, **values):
+        """Note one row of a sweep's table."""
+        self._note("point", backend, sweep=sweep, **values)
+
+    def _note(self, kind, backend, **values):
+        import mdrs
+
+        entry = {"kind": kind, "backend": backend or mdrs.backend(), **values}
+        self._request.node.user_properties.append(("record", entry))
+
+    def _timer(self, label):
+        # pytest-benchmark times one call a test. Copies of its fixture let both sides of a ratio be
+        # timed in one test, moments apart, and still appear in its tables and saved runs.
+        if self._unused_timer is None:
+            timer = self._request.getfixturevalue("benchmark")
+            if timer.disabled:
+                raise RuntimeError("these benchmarks need their timings: drop --benchmark-disable and -n")
+            self._unused_timer = copy.copy(timer)
+        else:
+            timer = copy.copy(self._unused_timer)
+        timer.name += f" {label}"
+        timer.fullname += f" {label}"
+        return timer
