@@ -3,7 +3,8 @@
 import copy
 import time
 
-ROUND_BUDGET = 0.25  # seconds for the rounds of one timing, preparation and checks included
+import mdrs
+
 MIN_ROUNDS, MAX_ROUNDS = 3, 200
 
 
@@ -14,12 +15,12 @@ class Recorder:
         self._request = request
         self._unused_timer = None
 
-    def time(self, label, call, *, check, prepare=None, rounds=None):
+    def time(self, label, call, *, check, prepare=None, rounds=None, budget=0.3):
         """Return the best time of `call()` in seconds.
 
         `check(result)` must be true after every call. `prepare()` runs before every call and returns a
-        tuple of arguments for it, or None. Neither is timed. Without `rounds`, one call warms up and
-        sets the number of rounds.
+        tuple of arguments for it, or None. Neither is timed. Without `rounds`, one call warms up, and then
+        as many are made as fit in `budget` seconds.
         """
         results = []
 
@@ -38,7 +39,7 @@ class Recorder:
             start = time.perf_counter()
             timed(*set_up()[0])
             check_last()
-            fitting = int(ROUND_BUDGET / (time.perf_counter() - start))
+            fitting = int(budget / (time.perf_counter() - start))
             rounds = min(max(fitting, MIN_ROUNDS), MAX_ROUNDS)
         timer = self._timer(label)
         timer.pedantic(timed, setup=set_up, rounds=rounds)
@@ -67,8 +68,6 @@ class Recorder:
         self._note("point", backend, sweep=sweep, **values)
 
     def _note(self, kind, backend, **values):
-        import mdrs
-
         entry = {"kind": kind, "backend": backend or mdrs.backend(), **values}
         self._request.node.user_properties.append(("record", entry))
 
