@@ -69,7 +69,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if os.environ.get("MDRS_TRACEBACK"):
             raise
         _drop_unwritable_output()
-        print("mdrs: error:", " ".join(_describe(error).splitlines()), file=sys.stderr)
+        print("mdrs: error:", " ".join(_explain(error).splitlines()), file=sys.stderr)
         return _FAILED
     return status
 
@@ -103,7 +103,7 @@ def _run(argv: list[str]) -> int:
     return int(args._run(args))
 
 
-def _describe(error: Exception) -> str:
+def _explain(error: Exception) -> str:
     if isinstance(error, OSError) and error.strerror:
         return error.strerror if error.filename is None else f"{error.filename}: {error.strerror}"
     if isinstance(error, MemoryError):
