@@ -1,0 +1,35 @@
+from libc.stddef cimport ptrdiff_t
+from libc.stdint cimport uint16_t
+
+from mdrs._gf cimport GF, Direction, Rows, Tables
+from mdrs._memory cimport Arena
+
+
+cdef class Subspace:
+    cdef Tables tables
+    cdef const GF *f
+    cdef Arena arena
+    cdef int bits
+    cdef bint cantor
+    cdef readonly object points
+    cdef const ptrdiff_t *point_at
+    cdef uint16_t *twiddles
+    cdef uint16_t vanishing[16][16]
+    cdef uint16_t norm[16]
+
+    cdef void evaluate(self, Rows data, Py_ssize_t size, Py_ssize_t n, char *tile) noexcept nogil
+    cdef void interpolate(self, Rows data, Py_ssize_t size, Py_ssize_t n, char *tile) noexcept nogil
+    cdef void add_block_sums(
+        self, char *sums, Rows block, int bits, Py_ssize_t number, Py_ssize_t n, char *tile, bint first
+    ) noexcept nogil
+    cdef void convert(self, Direction direction, char *tile, int bits, Py_ssize_t n) noexcept nogil
+
+    cdef void forward(
+        self, Direction direction, Rows dst, char *tile, int bits, Py_ssize_t node, Py_ssize_t n
+    ) noexcept nogil
+    cdef void backward(
+        self, Direction direction, char *dst, Rows src, char *tile, int bits, Py_ssize_t node, Py_ssize_t n
+    ) noexcept nogil
+    cdef void truncated_inverse(
+        self, char *tile, int bits, Py_ssize_t node, Py_ssize_t known, Py_ssize_t n
+    ) noexcept nogil

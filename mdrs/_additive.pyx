@@ -1,0 +1,237 @@
+"""The additive FFT of characteristic 2, on rows of symbols.
+
+Point i of a subspace is the sum of the basis elements at the set bits of i. Let s_k be the polynomial that
+vanishes on the first 2^k points, scaled to be 1 on the next 2^k. It is linear, so it is constant on each
+aligned block of 2^k points. In the Lin-Chung-Han basis, X_j is the product of s_k over the set bits of j, and
+a polynomial a + s_k * b is a + t * b on one block and a + (t + 1) * b on its neighbour: a butterfly with
+twiddle t. Blocks form a binary heap, with the whole subspace at node 1.
+
+Going from monomials to that basis is repeated division by the s_k. In a Cantor basis, which GF(2^m) has when
+m is a power of two, s_k is x^(2^k) + x for k a power of two. The change is then XOR only, and after one
+Taylor expansion the transform of 2^(2k) points falls apart into transforms of 2^k.
+
+A tile is scratch of 2^bits rows of n symbols with no gaps, so neighbouring rows are one long row.
+"""
+
+from libc.stdint cimport uint32_t
+
+from mdrs._gf cimport (
+    FORWARD, FORWARD_CANTOR, INVERSE, INVERSE_CANTOR, TRANSPOSED, TRANSPOSED_ADD,
+    copy_rows, div, indexed, mul, muladd, rows_from, scale, strided,
+)
+from mdrs._memory cimport clear
+
+import numpy as np
+
+cdef enum:
+    REGISTER_BITS = 4
+
+
+cdef list cantor_basis(const GF *f):
+    """1, and then the smaller root of x^2 + x = b for the element b before."""
+    cdef uint32_t x, previous = 1
+    basis = [1]
+    for _ in range(f.degree - 1):
+        x = 2
+        while mul(f, x, x) ^ x != previous:
+            x += 2
+        basis.append(x)
+        previous = x
+    return basis
+
+
+cdef void taylor(const GF *f, char *tile, int bits, int low, Py_ssize_t n, bint undo) noexcept nogil:
+    """Expand in powers of x^(2^low) + x, or undo that."""
+    if bits == low:
+        return
+    # Divide by x^high + x^small. The top `small` terms reach into the upper half, so they go first.
+    cdef Py_ssize_t pitch = n * f.width, high = 1 << (bits - 1), small = high >> low
+    cdef char *upper = tile + high * pitch
+    if not undo:
+        muladd(f, upper, upper + (high - small) * pitch, 1, small * n)
+        muladd(f, tile + small * pitch, upper, 1, (high - small) * n)
+    taylor(f, tile, bits - 1, low, n, undo)
+    taylor(f, upper, bits - 1, low, n, undo)
+    if undo:
+        muladd(f, tile + small * pitch, upper, 1, (high - small) * n)
+        muladd(f, upper, upper + (high - small) * pitch, 1, small * n)
+
+
+cdef inline int low_bits(Direction direction, int bits) noexcept nogil:
+    if direction == FORWARD_CANTOR or direction == INVERSE_CANTOR:
+        return bits // 2
+    return (bits - 1) // REGISTER_BITS * REGISTER_BITS
+
+
+cdef class Subspace:
+    """The whole field in its Cantor basis, or else the elements below 2^bits in their natural order."""
+
+    def __init__(self, Tables tables, int bits, bint cantor):
+        cdef const GF *f = &tables.field
+        cdef int k, i
+        cdef Py_ssize_t block
+        cdef uint32_t at_basis[16]
+        cdef uint32_t terms[17]
+        cdef uint32_t twiddle
+        cdef uint16_t *level
+        self.tables, self.f, self.bits, self.cantor, self.arena = tables, f, bits, cantor, Arena()
+        self.points = np.zeros(1, np.intp)
+        for i, element in enumerate(cantor_basis(f) if cantor else [1 << i for i in range(bits)]):
+            at_basis[i] = element
+            self.points = np.concatenate([self.points, self.points ^ element])
+        self.point_at = <ptrdiff_t *>self.arena.hold(self.points, np.intp)
+        self.twiddles = <uint16_t *>self.arena.zeros(sizeof(uint16_t) << bits)
+
+        # The monic form of s_k has terms[i] at x^(2^i), and the value at_basis[i] at basis element i.
+        terms[0] = 1
+        for k in range(bits):
+            self.norm[k] = at_basis[k]
+            level = self.twiddles + (1 << (bits - 1 - k))
+            for i in range(bits - 1 - k):
+                twiddle = div(f, at_basis[k + 1 + i], at_basis[k])
+                for block in range(1 << i):
+                    level[(1 << i) + block] = level[block] ^ twiddle
+            terms[k + 1] = 1
+            for i in range(k, -1, -1):
+                self.vanishing[k][i] = terms[i]
+                terms[i] = mul(f, terms[i], self.norm[k]) ^ (mul(f, terms[i - 1], terms[i - 1]) if i else 0)
+            for i in range(k + 1, bits):
+                at_basis[i] = mul(f, at_basis[i], at_basis[i] ^ self.norm[k])
+
+    cdef void evaluate(self, Rows data, Py_ssize_t size, Py_ssize_t n, char *tile) noexcept nogil:
+        """Turn `size` strided rows of monomial coefficients into the values at the elements below `size`."""
+        cdef const GF *f = self.f
+        cdef Rows work = strided(tile, n * f.width)
+        cdef Rows by_point = indexed(<void *>data.base, data.stride, self.point_at)
+        cdef Py_ssize_t padding = (1 << self.bits) - size
+        if self.cantor and self.bits <= REGISTER_BITS:
+            f.kernels.butterflies(f, FORWARD_CANTOR, self.bits, by_point, data, self.twiddles, 1, n)
+            return
+        copy_rows(f, work, data, size, n)
+        if self.cantor:
+            self.forward(FORWARD_CANTOR, by_point, tile, self.bits, 1, n)
+            return
+        clear(tile + size * work.stride, padding * work.stride)
+        self.convert(FORWARD, tile, self.bits, n)
+        self.forward(FORWARD, work if padding else data, tile, self.bits, 1, n)
+        if padding:
+            copy_rows(f, data, work, size, n)
+
+    cdef void interpolate(self, Rows data, Py_ssize_t size, Py_ssize_t n, char *tile) noexcept nogil:
+        """Undo `evaluate`."""
+        cdef const GF *f = self.f
+        cdef Rows work = strided(tile, n * f.width)
+        cdef Rows by_point = indexed(<void *>data.base, data.stride, self.point_at)
+        if self.cantor and self.bits <= REGISTER_BITS:
+            f.kernels.butterflies(f, INVERSE_CANTOR, self.bits, data, by_point, self.twiddles, 1, n)
+            return
+        if self.cantor:
+            self.backward(INVERSE_CANTOR, tile, by_point, tile, self.bits, 1, n)
+        else:
+            copy_rows(f, work, data, size, n)
+            clear(tile + size * work.stride, ((1 << self.bits) - size) * work.stride)
+            self.truncated_inverse(tile, self.bits, 1, size, n)
+            self.convert(INVERSE, tile, self.bits, n)
+        copy_rows(f, data, work, size, n)
+
+    cdef void add_block_sums(
+        self, char *sums, Rows block, int bits, Py_ssize_t number, Py_ssize_t n, char *tile, bint first
+    ) noexcept nogil:
+        """Add to each sums[j] the rows of one block times X_j of their points; `first` overwrites.
+
+        `convert(TRANSPOSED, sums, ...)` then turns the sums over X_j into sums over x^j.
+        """
+        cdef Py_ssize_t node = (1 << (self.bits - bits)) + number
+        self.backward(TRANSPOSED if first else TRANSPOSED_ADD, sums, block, tile, bits, node, n)
+
+    cdef void convert(self, Direction direction, char *tile, int bits, Py_ssize_t n) noexcept nogil:
+        """From monomials to the Lin-Chung-Han basis (FORWARD), its INVERSE, or its TRANSPOSED map."""
+        if bits < 2:
+            return
+        cdef const GF *f = self.f
+        cdef int k = bits - 1, i, step
+        cdef Py_ssize_t pitch = n * f.width, quarter = 1 << (k - 1), first
+        cdef char *upper = tile + (pitch << k)
+        cdef char *quotient
+        cdef char *remainder
+        cdef uint32_t norm = div(f, 1, self.norm[k]) if direction == INVERSE else self.norm[k]
+        if direction != FORWARD:
+            self.convert(direction, tile, k, n)
+            self.convert(direction, upper, k, n)
+            if norm != 1:
+                scale(f, upper, upper, norm, n << k)
+        # Long division by s_k, a quarter at a time: no term of a quarter reaches that same quarter.
+        for step in range(2):
+            first = quarter * (1 - step if direction == FORWARD else step)
+            quotient = upper + first * pitch
+            for i in range(k):
+                remainder = tile + (first + (1 << i)) * pitch
+                if direction == TRANSPOSED:
+                    muladd(f, quotient, remainder, self.vanishing[k][i], quarter * n)
+                else:
+                    muladd(f, remainder, quotient, self.vanishing[k][i], quarter * n)
+        if direction == FORWARD:
+            if norm != 1:
+                scale(f, upper, upper, norm, n << k)
+            self.convert(direction, tile, k, n)
+            self.convert(direction, upper, k, n)
+
+    cdef void forward(
+        self, Direction direction, Rows dst, char *tile, int bits, Py_ssize_t node, Py_ssize_t n
+    ) noexcept nogil:
+        cdef const GF *f = self.f
+        cdef Py_ssize_t pitch = n * f.width, block
+        if bits <= REGISTER_BITS:
+            f.kernels.butterflies(f, direction, bits, dst, strided(tile, pitch), self.twiddles, node, n)
+            return
+        cdef int low = low_bits(direction, bits), high = bits - low
+        if direction == FORWARD_CANTOR:
+            taylor(f, tile, bits, low, n, False)
+        self.forward(direction, strided(tile, pitch << low), tile, high, node, n << low)
+        for block in range(1 << high):
+            self.forward(
+                direction, rows_from(dst, block << low), tile + (block << low) * pitch,
+                low, (node << high) + block, n,
+            )
+
+    cdef void backward(
+        self, Direction direction, char *dst, Rows src, char *tile, int bits, Py_ssize_t node, Py_ssize_t n
+    ) noexcept nogil:
+        """The inverse or the transpose of `forward`. dst has a tile's layout, and may be the tile."""
+        cdef const GF *f = self.f
+        cdef Py_ssize_t pitch = n * f.width, block
+        cdef char *part
+        if bits <= REGISTER_BITS:
+            f.kernels.butterflies(f, direction, bits, strided(dst, pitch), src, self.twiddles, node, n)
+            return
+        cdef int low = low_bits(direction, bits), high = bits - low
+        for block in range(1 << high):
+            part = tile + (block << low) * pitch
+            self.backward(
+                TRANSPOSED if direction == TRANSPOSED_ADD else direction,
+                part, rows_from(src, block << low), part, low, (node << high) + block, n,
+            )
+        self.backward(direction, dst, strided(tile, pitch << low), tile, high, node, n << low)
+        if direction == INVERSE_CANTOR:
+            taylor(f, dst, bits, low, n, True)
+
+    cdef void truncated_inverse(
+        self, char *tile, int bits, Py_ssize_t node, Py_ssize_t known, Py_ssize_t n
+    ) noexcept nogil:
+        """All coefficients, from the first `known` values and the coefficients after them."""
+        if known == 0 or bits == 0:
+            return
+        cdef const GF *f = self.f
+        cdef Py_ssize_t pitch = n * f.width, half = 1 << (bits - 1)
+        cdef char *upper = tile + half * pitch
+        if known == 2 * half:
+            self.backward(INVERSE, tile, strided(tile, pitch), tile, bits, node, n)
+        elif known >= half:
+            self.truncated_inverse(tile, bits - 1, 2 * node, half, n)
+            muladd(f, tile + known * pitch, tile + (known - half) * pitch, 1, (2 * half - known) * n)
+            self.truncated_inverse(upper, bits - 1, 2 * node + 1, known - half, n)
+            self.backward(INVERSE, tile, strided(tile, half * pitch), tile, 1, node, half * n)
+        else:
+            muladd(f, tile + known * pitch, upper + known * pitch, self.twiddles[node], (half - known) * n)
+            self.truncated_inverse(tile, bits - 1, 2 * node, known, n)
+            muladd(f, tile, upper, self.twiddles[node], half * n)

@@ -1,0 +1,37 @@
+from libc.stdint cimport int32_t, uint16_t
+
+from mdrs._additive cimport Subspace
+from mdrs._gf cimport GF, Rows, Tables
+from mdrs._memory cimport Arena
+
+cdef enum:
+    MAX_CACHED_ENTRIES = 1 << 22
+
+
+cdef class Axis:
+    cdef Tables tables
+    cdef const GF *f
+    cdef Arena arena
+    cdef Subspace subspace
+    cdef Py_ssize_t size, reach, offset, scratch_bytes
+    cdef bint weighted
+    cdef const uint16_t *points
+    cdef const uint16_t *weights
+    cdef const int32_t *position_of
+    # powers[j][i] and columns[i][j] are weights[i] * points[i]^j; both are NULL when too large to keep.
+    cdef char *powers
+    cdef char *columns
+    cdef Py_ssize_t powers_stride, columns_stride
+
+    cdef void power_sums(
+        self, Rows dst, Rows src, Py_ssize_t low, Py_ssize_t high, Py_ssize_t count, Py_ssize_t n, char *scratch
+    ) noexcept nogil
+    cdef void weighted_values(self, char *dst, const char *poly, Py_ssize_t terms, char *scratch) noexcept nogil
+    cdef bint prefers_fft(self, Py_ssize_t rows, Py_ssize_t count) noexcept nogil
+
+    cdef void fill_powers(
+        self, char *dst, Py_ssize_t stride, Py_ssize_t first, Py_ssize_t count, Py_ssize_t low, Py_ssize_t high
+    ) noexcept nogil
+    cdef void sums_by_fft(
+        self, Rows dst, Rows src, Py_ssize_t low, Py_ssize_t high, Py_ssize_t count, Py_ssize_t n, char *scratch
+    ) noexcept nogil

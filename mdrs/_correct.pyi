@@ -1,0 +1,28 @@
+import numpy as np
+from numpy.typing import NDArray
+from typing_extensions import disjoint_base
+
+from mdrs._memory import Runs
+from mdrs._syndrome import Syndromes
+from mdrs._transform import Transform
+
+@disjoint_base
+class Corrector:
+    def __init__(
+        self,
+        syndromes: Syndromes,
+        length: int,
+        to_grid: Runs,
+        to_word: Runs,
+        interpolate: Transform | None,
+        to_message: Runs | None,
+    ) -> None: ...
+    def detect(self, received: NDArray[np.uint8], damaged: NDArray[np.uint8]) -> None: ...
+    def decode(
+        self,
+        received: NDArray[np.uint8],
+        masks: NDArray[np.uint8] | None,
+        messages: NDArray[np.uint8] | None,
+        codewords: NDArray[np.uint8] | None,
+        errors: NDArray[np.int64],
+    ) -> None: ...

@@ -1,0 +1,59 @@
+from libc.stdint cimport int32_t, uint16_t, uint32_t
+
+from mdrs._checks cimport MAX_AXES, Checks, Point
+from mdrs._gf cimport GF
+from mdrs._line cimport LineDecoder
+from mdrs._memory cimport Arena
+
+cdef struct Damage:
+    Point *points
+    uint16_t *values
+    Py_ssize_t count
+
+cdef struct Line:
+    Point at  # on the later axes
+    int32_t slot  # in the hash table
+    int32_t erased, last_erasure
+    int32_t guessed  # the size of the guess, or -1 without one
+    int32_t doubt
+    int32_t retry_at  # no guess can fit fewer sums than this
+    char *sums
+    uint16_t *positions
+    uint16_t *values
+    uint16_t *terms  # the guess's part in the next sum, position by position
+
+cdef struct Work:
+    Py_ssize_t capacity, line_capacity, line_count, reach
+    Line *lines
+    char *line_storage
+    int32_t *table
+    int table_bits
+    int32_t *previous_erasure
+    Point *trial
+    char *residue
+    Damage damage
+
+
+cdef class GridDecoder:
+    cdef Checks checks
+    cdef const GF *f
+    cdef Arena arena
+    cdef LineDecoder line_decoder
+    cdef Work work[MAX_AXES]
+
+    cdef const Damage *decode(self, const char *sums, const Point *erasures, Py_ssize_t erased) noexcept nogil
+
+    cdef bint decode_node(
+        self, int a, Py_ssize_t node, const char *sums, const Point *erasures, Py_ssize_t erased,
+        Py_ssize_t distance,
+    ) noexcept nogil
+    cdef bint decode_last_axis(
+        self, Py_ssize_t count, const char *sums, const Point *erasures, Py_ssize_t erased
+    ) noexcept nogil
+    cdef Py_ssize_t guess_lines(self, int a, Py_ssize_t known, const Point *erasures) noexcept nogil
+    cdef void subtract_prediction(self, int a, Py_ssize_t child, Py_ssize_t j) noexcept nogil
+    cdef bint find_changes(
+        self, int a, Py_ssize_t child, Py_ssize_t j, Py_ssize_t doubt, Py_ssize_t distance
+    ) noexcept nogil
+    cdef bint collect(self, int a) noexcept nogil
+    cdef void add_point(self, int a, Py_ssize_t node, char *sums, Point point, uint32_t value) noexcept nogil

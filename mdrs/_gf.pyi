@@ -1,0 +1,16 @@
+import numpy as np
+from numpy.typing import NDArray
+from typing_extensions import disjoint_base
+
+def usable_backends() -> tuple[str, ...]: ...
+
+@disjoint_base
+class Tables:
+    @property
+    def exp(self) -> NDArray[np.uint16]: ...
+    @property
+    def log(self) -> NDArray[np.uint32]: ...
+    def __init__(self, characteristic: int, degree: int, poly: int, backend: str) -> None: ...
+    def combine(
+        self, operation: str, a: NDArray[np.uint8], b: NDArray[np.uint8], out: NDArray[np.uint8]
+    ) -> None: ...

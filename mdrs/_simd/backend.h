@@ -1,0 +1,62 @@
+/* Builds every kernel for every arithmetic from the primitives of the file that includes this.
+ *
+ * An arithmetic header defines, under names made unique by FN:
+ *   block      LANES symbols in registers, with zero, and load and store of up to a block of bytes
+ *   factor     a constant ready for multiplying, from factor_of, which reads what fill_constants wrote
+ *   input      a block ready for being multiplied, from prepare
+ *   add_product(sum, factor, input)
+ * and then includes row_kernels.h.
+ */
+#define FN(name) PASTE(ARITHMETIC, name)
+
+/* These take any count of bytes, and clamp it to a vector. */
+INLINE vec vec_load_upto(const char *p, ptrdiff_t bytes)
+{
+    return bytes >= VEC_BYTES ? vec_load(p) : vec_load_partial(p, bytes);
+}
+
+INLINE void vec_store_upto(char *p, vec x, ptrdiff_t bytes)
+{
+    if (bytes >= VEC_BYTES)
+        vec_store(p, x);
+    else
+        vec_store_partial(p, x, bytes);
+}
+
+KERNEL void copy_rows(mdrs_rows dst, mdrs_rows src, ptrdiff_t count, ptrdiff_t bytes)
+{
+    for (ptrdiff_t i = 0; i < count; i++) {
+        char *to = mdrs_row(dst, i);
+        const char *from = mdrs_row(src, i);
+        for (ptrdiff_t at = 0; at < bytes; at += VEC_BYTES)
+            vec_store_upto(to + at, vec_load_upto(from + at, bytes - at), bytes - at);
+    }
+}
+
+#include "transpose.h"
+
+#define ARITHMETIC binary4
+#define BITS 4
+#include "binary_narrow.h"
+#define ARITHMETIC binary8
+#define BITS 8
+#include "binary_narrow.h"
+#define ARITHMETIC binary16
+#define BITS 16
+#include "binary_wide.h"
+#define ARITHMETIC prime8
+#define BITS 8
+#include "prime.h"
+#define ARITHMETIC prime16
+#define BITS 16
+#include "prime.h"
+#define ARITHMETIC odd8
+#define BITS 8
+#include "odd.h"
+#define ARITHMETIC odd16
+#define BITS 16
+#include "odd.h"
+
+#define ALL_KERNELS                                                                              \
+    {&binary4_kernels, &binary8_kernels, &binary16_kernels, &prime8_kernels, &prime16_kernels, \
+     &odd8_kernels, &odd16_kernels}

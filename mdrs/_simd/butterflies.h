@@ -1,0 +1,130 @@
+/* Up to four levels of the additive FFT in registers. _additive.pyx explains the algorithm. */
+
+/* Divides the 2 * high terms x[0], x[step], ... by t^high + t^low, or undoes that. */
+INLINE void FN(divide)(FN(block) *x, int step, int high, int low, int undo)
+{
+    UNROLL for (int count = 0; count < high; count++) {
+        int i = undo ? high + count : 2 * high - 1 - count;
+        x[(i - high + low) * step] = FN(add)(x[(i - high + low) * step], x[i * step]);
+    }
+}
+
+/* Monomials to the Lin-Chung-Han basis of a Cantor basis, or back. */
+INLINE void FN(convert)(FN(block) *x, int levels, int undo)
+{
+    if (levels == 2)
+        FN(divide)(x, 1, 2, 1, undo);
+    if (levels != 4)
+        return;
+    if (!undo) {
+        FN(divide)(x, 1, 8, 2, 0);
+        FN(divide)(x, 1, 4, 1, 0);
+        FN(divide)(x + 8, 1, 4, 1, 0);
+    }
+    UNROLL for (int i = 0; i < 4; i++)
+        FN(divide)(x + i, 4, 2, 1, undo);
+    UNROLL for (int i = 0; i < 4; i++)
+        FN(divide)(x + 4 * i, 1, 2, 1, undo);
+    if (undo) {
+        FN(divide)(x, 1, 4, 1, 1);
+        FN(divide)(x + 8, 1, 4, 1, 1);
+        FN(divide)(x, 1, 8, 2, 1);
+    }
+}
+
+/* The butterflies of one block: x[i] with x[half + i]. */
+INLINE void FN(butterfly_block)(const mdrs_field *f, FN(block) *x, int half, uint32_t twiddle, int kind)
+{
+    FN(block) *a = kind == MDRS_TRANSPOSED ? x + half : x, *b = kind == MDRS_TRANSPOSED ? x : x + half;
+    if (kind != MDRS_FORWARD)
+        UNROLL for (int i = 0; i < half; i++)
+            b[i] = FN(add)(b[i], a[i]);
+    if (twiddle) {
+        FN(factor) factor = FN(factor_of)(f, twiddle);
+        UNROLL for (int i = 0; i < half; i++)
+            a[i] = FN(add_product)(a[i], factor, FN(prepare)(b[i]));
+    }
+    if (kind == MDRS_FORWARD)
+        UNROLL for (int i = 0; i < half; i++)
+            b[i] = FN(add)(b[i], a[i]);
+}
+
+/* `variant` selects the second direction of each kind: with conversion, or adding to dst. */
+INLINE void FN(butterfly_columns)(const mdrs_field *f, char *const *dst, char *const *src,
+                                  const uint16_t *twiddles, ptrdiff_t node, ptrdiff_t bytes, int variant,
+                                  int kind, int levels)
+{
+    for (ptrdiff_t at = 0; at < bytes; at += BLOCK_BYTES) {
+        FN(block) x[16];
+        UNROLL for (int i = 0; i < 1 << levels; i++)
+            x[i] = FN(load)(src[i] + at, BLOCK_BYTES);
+        if (kind == MDRS_FORWARD && variant)
+            FN(convert)(x, levels, 0);
+        UNROLL for (int step = 0; step < levels; step++) {
+            const int depth = kind == MDRS_FORWARD ? step : levels - 1 - step, half = 1 << (levels - 1 - depth);
+            UNROLL for (int i = 0; i < 1 << depth; i++)
+                FN(butterfly_block)(f, x + 2 * half * i, half, twiddles[(node << depth) + i], kind);
+        }
+        if (kind == MDRS_INVERSE && variant)
+            FN(convert)(x, levels, 1);
+        if (kind == MDRS_TRANSPOSED && variant)
+            UNROLL for (int i = 0; i < 1 << levels; i++)
+                x[i] = FN(add)(x[i], FN(load)(dst[i] + at, BLOCK_BYTES));
+        UNROLL for (int i = 0; i < 1 << levels; i++)
+            FN(store)(dst[i] + at, x[i], BLOCK_BYTES);
+    }
+}
+
+#define BUTTERFLY_KERNEL(name, kind, levels)                                                             \
+    KERNEL void FN(name##levels)(const mdrs_field *field, char *const *dst, char *const *src,            \
+                                 const uint16_t *twiddles, ptrdiff_t node, ptrdiff_t bytes, int variant) \
+    {                                                                                                    \
+        const mdrs_field f = *field;                                                                     \
+        FN(butterfly_columns)(&f, dst, src, twiddles, node, bytes, variant, kind, levels);               \
+    }
+#define BUTTERFLY_KERNELS(name, kind) \
+    BUTTERFLY_KERNEL(name, kind, 1)   \
+    BUTTERFLY_KERNEL(name, kind, 2)   \
+    BUTTERFLY_KERNEL(name, kind, 3)   \
+    BUTTERFLY_KERNEL(name, kind, 4)
+BUTTERFLY_KERNELS(forward, MDRS_FORWARD)
+BUTTERFLY_KERNELS(inverse, MDRS_INVERSE)
+BUTTERFLY_KERNELS(transposed, MDRS_TRANSPOSED)
+
+KERNEL void FN(butterflies)(const mdrs_field *f, mdrs_direction direction, int levels, mdrs_rows dst,
+                            mdrs_rows src, const uint16_t *twiddles, ptrdiff_t node, ptrdiff_t n)
+{
+    typedef void kernel(const mdrs_field *, char *const *, char *const *, const uint16_t *, ptrdiff_t, ptrdiff_t, int);
+    static kernel *const kernels[3][4] = {
+        {FN(forward1), FN(forward2), FN(forward3), FN(forward4)},
+        {FN(inverse1), FN(inverse2), FN(inverse3), FN(inverse4)},
+        {FN(transposed1), FN(transposed2), FN(transposed3), FN(transposed4)},
+    };
+    kernel *run = kernels[direction / 2][levels - 1];
+    const ptrdiff_t tail = n % LANES * WIDTH, whole = n * WIDTH - tail;
+    const int count = 1 << levels, variant = direction % 2;
+    char *to[16], *from[16];
+
+    to[0] = mdrs_row(dst, 0);
+    from[0] = mdrs_row(src, 0);
+    for (int i = 1; i < count; i++) {
+        to[i] = mdrs_row(dst, i);
+        from[i] = mdrs_row(src, i);
+    }
+    run(f, to, from, twiddles, node, whole, variant);
+    if (tail) {
+        /* Padding the tail saves a second copy of each large unrolled kernel. */
+        char padded[16][BLOCK_BYTES], *rows[16];
+        for (int i = 0; i < count; i++) {
+            rows[i] = padded[i];
+            FN(store)(rows[i], FN(load)(from[i] + whole, tail), BLOCK_BYTES);
+        }
+        run(f, rows, rows, twiddles, node, BLOCK_BYTES, variant && direction != MDRS_TRANSPOSED_ADD);
+        for (int i = 0; i < count; i++) {
+            FN(block) x = FN(load)(rows[i], BLOCK_BYTES);
+            if (direction == MDRS_TRANSPOSED_ADD)
+                x = FN(add)(x, FN(load)(to[i] + whole, tail));
+            FN(store)(to[i] + whole, x, tail);
+        }
+    }
+}

@@ -1,0 +1,49 @@
+/* NEON, which every 64-bit Arm processor has. portable.c says what each primitive does. */
+#include "compiler.h"
+#ifdef MDRS_NEON
+#define TARGET
+#include <arm_neon.h>
+
+#define VEC_BYTES 16
+typedef uint8x16_t vec;
+
+INLINE uint16x8_t as16(vec x) { return vreinterpretq_u16_u8(x); }
+INLINE vec as8(uint16x8_t x) { return vreinterpretq_u8_u16(x); }
+
+INLINE vec vec_zero(void) { return vdupq_n_u8(0); }
+INLINE vec vec_load(const void *p) { return vld1q_u8((const uint8_t *)p); }
+INLINE void vec_store(void *p, vec x) { vst1q_u8((uint8_t *)p, x); }
+#include "partial_by_copy.h"
+INLINE vec vec_load_pieces(const char *p, ptrdiff_t stride) { return (void)stride, vec_load(p); }
+INLINE vec vec_xor(vec a, vec b) { return veorq_u8(a, b); }
+
+INLINE vec vec_zip8_low(vec a, vec b) { return vzip1q_u8(a, b); }
+INLINE vec vec_zip8_high(vec a, vec b) { return vzip2q_u8(a, b); }
+INLINE vec vec_zip16_low(vec a, vec b) { return as8(vzip1q_u16(as16(a), as16(b))); }
+INLINE vec vec_zip16_high(vec a, vec b) { return as8(vzip2q_u16(as16(a), as16(b))); }
+INLINE vec vec_low_bytes(vec a, vec b) { return vuzp1q_u8(a, b); }
+INLINE vec vec_high_bytes(vec a, vec b) { return vuzp2q_u8(a, b); }
+
+INLINE vec vec_splat16(uint16_t x) { return as8(vdupq_n_u16(x)); }
+INLINE vec vec_mul16_low(vec a, vec b) { return as8(vmulq_u16(as16(a), as16(b))); }
+INLINE vec vec_mul16_high(vec a, vec b)
+{
+    uint32x4_t first = vmull_u16(vget_low_u16(as16(a)), vget_low_u16(as16(b)));
+    uint32x4_t second = vmull_high_u16(as16(a), as16(b));
+    return as8(vuzp2q_u16(vreinterpretq_u16_u32(first), vreinterpretq_u16_u32(second)));
+}
+INLINE vec vec_sub16_mod(vec a, vec b, vec p)
+{
+    return as8(vaddq_u16(vsubq_u16(as16(a), as16(b)), vandq_u16(vcltq_u16(as16(a), as16(b)), as16(p))));
+}
+
+INLINE vec vec_xor3(vec a, vec b, vec c) { return vec_xor(a, vec_xor(b, c)); }
+INLINE vec vec_table(const uint8_t *p) { return vld1q_u8(p); }
+INLINE vec vec_lookup(vec table, vec nibbles) { return vqtbl1q_u8(table, nibbles); }
+INLINE vec vec_low_nibbles(vec x) { return vandq_u8(x, vdupq_n_u8(15)); }
+INLINE vec vec_high_nibbles(vec x) { return vshrq_n_u8(x, 4); }
+#include "nibble_maps.h"
+
+#include "backend.h"
+const mdrs_backend mdrs_neon = {"neon", ALL_KERNELS};
+#endif

@@ -1,0 +1,147 @@
+/* Scaling, multiply-add and matrix product, for the arithmetic that includes this. */
+#if BITS == 16
+#define SYMBOL uint16_t
+#else
+#define SYMBOL uint8_t
+#endif
+#define WIDTH ((ptrdiff_t)sizeof(SYMBOL))
+#define BLOCK_BYTES (LANES * WIDTH)
+
+INLINE void FN(product_block)(char *dst, const char *src, FN(factor) c, ptrdiff_t bytes, int add)
+{
+    FN(block) sum = add ? FN(load)(dst, bytes) : FN(zero)();
+    FN(store)(dst, FN(add_product)(sum, c, FN(prepare)(FN(load)(src, bytes))), bytes);
+}
+
+INLINE void FN(product)(const mdrs_field *f, char *dst, const char *src, uint32_t c, ptrdiff_t n, int add)
+{
+    FN(factor) factor = FN(factor_of)(f, c);
+    ptrdiff_t at = 0, bytes = n * WIDTH;
+    for (; at + BLOCK_BYTES <= bytes; at += BLOCK_BYTES)
+        FN(product_block)(dst + at, src + at, factor, BLOCK_BYTES, add);
+    if (LANES > 1 && at < bytes)
+        FN(product_block)(dst + at, src + at, factor, bytes - at, add);
+}
+
+KERNEL void FN(scale)(const mdrs_field *f, void *dst, const void *src, uint32_t c, ptrdiff_t n)
+{
+    FN(product)(f, dst, src, c, n, 0);
+}
+
+KERNEL void FN(muladd)(const mdrs_field *f, void *dst, const void *src, uint32_t c, ptrdiff_t n)
+{
+#ifdef BINARY
+    if (c == 1) {
+        char *to = dst;
+        const char *from = src;
+        ptrdiff_t bytes = n * WIDTH;
+        for (; bytes >= VEC_BYTES; bytes -= VEC_BYTES, to += VEC_BYTES, from += VEC_BYTES)
+            vec_store(to, vec_xor(vec_load(to), vec_load(from)));
+        if (bytes)
+            vec_store_partial(to, vec_xor(vec_load_partial(to, bytes), vec_load_partial(from, bytes)), bytes);
+        return;
+    }
+#endif
+    if (c)
+        FN(product)(f, dst, src, c, n, 1);
+}
+
+/* `height` rows by `blocks` blocks of the product, summed in registers. */
+INLINE void FN(matmul_tile)(const mdrs_field *f, char *const *dst, const char *matrix, ptrdiff_t matrix_stride,
+                            const char *const *src, ptrdiff_t k, ptrdiff_t at, int add, int height, int blocks,
+                            ptrdiff_t bytes)
+{
+    FN(block) sum[4][BLOCKS_AT_ONCE];
+    UNROLL for (int i = 0; i < height; i++)
+        UNROLL for (int b = 0; b < blocks; b++)
+            sum[i][b] = add ? FN(load)(dst[i] + at + b * BLOCK_BYTES, bytes) : FN(zero)();
+    for (ptrdiff_t j = 0; j < k; j++) {
+        FN(input) x[BLOCKS_AT_ONCE];
+        UNROLL for (int b = 0; b < blocks; b++)
+            x[b] = FN(prepare)(FN(load)(src[j] + at + b * BLOCK_BYTES, bytes));
+        UNROLL for (int i = 0; i < height; i++) {
+            SYMBOL c;
+            memcpy(&c, matrix + i * matrix_stride + j * WIDTH, sizeof c);
+            FN(factor) factor = FN(factor_of)(f, c);
+            UNROLL for (int b = 0; b < blocks; b++)
+                sum[i][b] = FN(add_product)(sum[i][b], factor, x[b]);
+        }
+    }
+    UNROLL for (int i = 0; i < height; i++)
+        UNROLL for (int b = 0; b < blocks; b++)
+            FN(store)(dst[i] + at + b * BLOCK_BYTES, sum[i][b], bytes);
+}
+
+INLINE void FN(matmul_band)(const mdrs_field *f, mdrs_rows dst, ptrdiff_t row, const char *matrix,
+                            ptrdiff_t matrix_stride, const char *const *src, ptrdiff_t k, ptrdiff_t at,
+                            ptrdiff_t end, int add, int height)
+{
+    char *to[4];
+    UNROLL for (int i = 0; i < height; i++)
+        to[i] = mdrs_row(dst, row + i);
+    matrix += row * matrix_stride;
+    for (; at + BLOCKS_AT_ONCE * BLOCK_BYTES <= end; at += BLOCKS_AT_ONCE * BLOCK_BYTES)
+        FN(matmul_tile)(f, to, matrix, matrix_stride, src, k, at, add, height, BLOCKS_AT_ONCE, BLOCK_BYTES);
+    if (BLOCKS_AT_ONCE > 1 && at + BLOCK_BYTES <= end) {
+        FN(matmul_tile)(f, to, matrix, matrix_stride, src, k, at, add, height, 1, BLOCK_BYTES);
+        at += BLOCK_BYTES;
+    }
+    if (LANES > 1 && at < end)
+        FN(matmul_tile)(f, to, matrix, matrix_stride, src, k, at, add, height, 1, end - at);
+}
+
+KERNEL void FN(matmul)(const mdrs_field *field, mdrs_rows dst, const void *matrix, ptrdiff_t matrix_stride,
+                       mdrs_rows src, ptrdiff_t m, ptrdiff_t k, ptrdiff_t n, int add)
+{
+    /* A panel of src, DEPTH rows by `span` bytes, stays in the first-level cache while the bands pass. */
+    enum { DEPTH = 64, PANEL_BYTES = 16384 };
+    const mdrs_field copy = *field, *f = &copy; /* no store can alias a local */
+    const ptrdiff_t bytes = n * WIDTH;
+    const ptrdiff_t span = m <= 4 ? bytes : k <= DEPTH / 4 ? 4 * PANEL_BYTES / DEPTH : PANEL_BYTES / DEPTH;
+    ptrdiff_t first = 0;
+    do {
+        const char *from[DEPTH], *part = (const char *)matrix + first * WIDTH;
+        ptrdiff_t depth = k - first < DEPTH ? k - first : DEPTH;
+        for (ptrdiff_t j = 0; j < depth; j++)
+            from[j] = mdrs_row(src, first + j);
+        for (ptrdiff_t at = 0; at < bytes; at += span) {
+            ptrdiff_t row = 0, end = at + span < bytes ? at + span : bytes;
+            for (; row + 4 <= m; row += 4)
+                FN(matmul_band)(f, dst, row, part, matrix_stride, from, depth, at, end, add, 4);
+            if (m & 2)
+                FN(matmul_band)(f, dst, row, part, matrix_stride, from, depth, at, end, add, 2);
+            if (m & 1)
+                FN(matmul_band)(f, dst, m - 1, part, matrix_stride, from, depth, at, end, add, 1);
+        }
+        add = 1;
+        first += DEPTH;
+    } while (first < k);
+}
+
+#ifdef BINARY
+#include "butterflies.h"
+#endif
+
+static const mdrs_kernels FN(kernels) = {
+    .lanes = LANES,
+    .constants_size = CONSTANTS_SIZE,
+    .fill_constants = FN(fill_constants),
+    .scale = FN(scale),
+    .muladd = FN(muladd),
+    .matmul = FN(matmul),
+#ifdef BINARY
+    .butterflies = FN(butterflies),
+#endif
+    .transpose = BITS == 16 ? transpose16 : transpose8,
+    .copy_rows = copy_rows,
+};
+
+#undef ARITHMETIC
+#undef BINARY
+#undef BITS
+#undef BLOCK_BYTES
+#undef BLOCKS_AT_ONCE
+#undef CONSTANTS_SIZE
+#undef LANES
+#undef SYMBOL
+#undef WIDTH

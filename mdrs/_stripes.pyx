@@ -1,0 +1,175 @@
+"""Shards as the points of a grid over GF(256). The bytes of a shard are the lanes, a stripe at a time."""
+
+from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
+from libc.stddef cimport ptrdiff_t
+from libc.stdint cimport uint8_t
+
+from mdrs._axis cimport Axis
+from mdrs._checks cimport Checks, Level, Point, children
+from mdrs._decode cimport Damage, GridDecoder
+from mdrs._gf cimport GF, Rows, copy_rows, indexed, matmul, row, strided
+from mdrs._linalg cimport ErasureSolver
+from mdrs._memory cimport Arena, next_nonzero
+from mdrs._parity cimport ParitySolver
+from mdrs._syndrome cimport Box, Reducer, set_box, symbols_between
+
+import numpy as np
+
+cdef enum:
+    MAX_STRIPE = 1024
+    MAX_SCRATCH_BYTES = 16 << 20
+    SLACK = 256
+
+
+cdef class Buffers:
+    """The addresses and sizes of separate buffers, which stay in place for as long as this lives."""
+
+    cdef Arena arena
+    cdef Py_buffer *views
+    cdef Py_ssize_t held
+    cdef readonly object addresses, sizes, read_only
+
+    def __init__(self, list buffers):
+        cdef Py_ssize_t count = len(buffers), i
+        self.arena = Arena()
+        self.views = <Py_buffer *>self.arena.zeros(count * sizeof(Py_buffer))
+        self.addresses, self.sizes = np.empty(count, np.intp), np.empty(count, np.intp)
+        self.read_only = np.empty(count, np.uint8)
+        cdef Py_ssize_t[::1] addresses = self.addresses, sizes = self.sizes
+        cdef uint8_t[::1] read_only = self.read_only
+        for i in range(count):
+            try:
+                PyObject_GetBuffer(buffers[i], &self.views[i], PyBUF_SIMPLE)
+            except (TypeError, ValueError, BufferError) as error:
+                kind = type(buffers[i]).__name__
+                raise TypeError(f"shard {i} is a {kind}; it must be a contiguous buffer ({error})") from None
+            self.held += 1
+            addresses[i], sizes[i] = <Py_ssize_t>self.views[i].buf, self.views[i].len
+            read_only[i] = self.views[i].readonly
+
+    def __dealloc__(self):
+        cdef Py_ssize_t i
+        for i in range(self.held):
+            PyBuffer_Release(&self.views[i])
+
+
+cdef inline Rows shard_rows(const Py_ssize_t *addresses, Py_ssize_t offset) noexcept nogil:
+    return indexed(<void *>offset, 1, <const ptrdiff_t *>addresses)
+
+
+cdef class StripeCoder:
+    """Codes byte ranges of shards, with scratch for one thread.
+
+    A `grid` has the address of the shard at each point, with the first axis varying fastest. Points with
+    no shard, or a missing one, have the address of zeros.
+    """
+
+    cdef Checks checks
+    cdef const GF *f
+    cdef Arena arena
+    cdef Box box
+    cdef Reducer reducer
+    cdef ParitySolver parity
+    cdef ErasureSolver solver
+    cdef GridDecoder decoder
+    cdef Py_ssize_t stripe, erased
+    cdef Point *erased_points
+    cdef char *first_axis_sums
+    cdef char *sums
+
+    def __init__(self, Checks checks, fibres):
+        cdef int a
+        self.checks, self.f, self.arena = checks, checks.f, Arena()
+        set_box(&self.box, checks, [0] * checks.ndim, [checks.levels[a].size for a in range(checks.ndim)])
+        cdef Py_ssize_t nodes = children(&checks.levels[0], 0), column = nodes * checks.levels[0].inner
+        self.stripe = max(64, min(MAX_STRIPE, MAX_SCRATCH_BYTES // column & -64))
+        self.reducer = Reducer(checks, symbols_between(checks, &self.box, 1, checks.ndim, nodes) * self.stripe)
+        self.parity, self.solver = ParitySolver(checks, fibres, self.stripe), ErasureSolver(checks)
+        self.erased_points = <Point *>self.arena.zeros(checks.count * sizeof(Point))
+        self.sums = <char *>self.arena.zeros(checks.count * self.stripe + SLACK)
+        self.first_axis_sums = <char *>self.arena.zeros(column * self.stripe) if checks.ndim > 1 else self.sums
+
+    cdef void take_syndromes(self, const Py_ssize_t *grid, Py_ssize_t offset, Py_ssize_t n) noexcept nogil:
+        cdef const Level *level = &self.checks.levels[0]
+        cdef Py_ssize_t nodes = children(level, 0), line
+        for line in range(level.inner):
+            (<Axis>level.axis).power_sums(
+                strided(self.first_axis_sums + line * n, level.inner * n),
+                shard_rows(grid + line * level.size, offset), 0, level.size, nodes, n, self.reducer.axis_scratch,
+            )
+        self.reducer.run(&self.box, 1, self.checks.ndim, nodes, strided(self.sums, n), self.first_axis_sums, n)
+
+    cdef void list_erasures(self, const Py_ssize_t[::1] flat) noexcept nogil:
+        cdef Py_ssize_t i
+        self.erased = flat.shape[0]
+        for i in range(min(self.erased, self.checks.count)):
+            self.erased_points[i] = self.checks.point_at(flat[i])
+
+    def erase(self, const Py_ssize_t[::1] flat):
+        """Set the missing points for `rebuild` and `first_mismatch`, and say whether they can be rebuilt."""
+        cdef bint solvable
+        with nogil:
+            self.list_erasures(flat)
+            solvable = self.solver.prepare(self.erased_points, self.erased)
+        return solvable
+
+    def encode(self, const Py_ssize_t[::1] grid, const Py_ssize_t[::1] parity, Py_ssize_t start, Py_ssize_t stop):
+        """Write parity symbol j to the address parity[j]."""
+        cdef Py_ssize_t n
+        with nogil:
+            while start < stop:
+                n = min(self.stripe, stop - start)
+                self.take_syndromes(&grid[0], start, n)
+                self.parity.solve(self.sums, n)
+                copy_rows(self.f, shard_rows(&parity[0], start), strided(self.sums, n), self.checks.count, n)
+                start += n
+
+    def rebuild(self, const Py_ssize_t[::1] grid, const Py_ssize_t[::1] lost, Py_ssize_t start, Py_ssize_t stop):
+        """Write missing point i to the address lost[i]."""
+        cdef Py_ssize_t n
+        with nogil:
+            while start < stop:
+                n = min(self.stripe, stop - start)
+                self.take_syndromes(&grid[0], start, n)
+                copy_rows(self.f, shard_rows(&lost[0], start), self.solver.solve(self.sums, n, False), self.erased, n)
+                start += n
+
+    def multiply(
+        self, const uint8_t[:, ::1] matrix, const Py_ssize_t[::1] inputs, const Py_ssize_t[::1] outputs,
+        Py_ssize_t start, Py_ssize_t stop,
+    ):
+        with nogil:
+            matmul(
+                self.f, shard_rows(&outputs[0], start), &matrix[0, 0], matrix.shape[1],
+                shard_rows(&inputs[0], start), matrix.shape[0], matrix.shape[1], stop - start, False,
+            )
+
+    def first_mismatch(self, const Py_ssize_t[::1] grid, Py_ssize_t start, Py_ssize_t stop):
+        """The first offset where no values of the missing shards make a codeword, or `stop`."""
+        cdef Py_ssize_t n, i, clean
+        cdef Rows solved
+        with nogil:
+            while start < stop:
+                n = clean = min(self.stripe, stop - start)
+                self.take_syndromes(&grid[0], start, n)
+                solved = self.solver.solve(self.sums, n, True)
+                for i in range(self.erased, self.checks.count):
+                    clean = next_nonzero(row(solved, i), 0, clean)
+                start += clean
+                if clean < n:
+                    break
+        return start
+
+    def locate(self, const Py_ssize_t[::1] grid, const Py_ssize_t[::1] missing, Py_ssize_t offset):
+        """The flat points that are wrong at one offset, or None. Fewer than d points may be missing."""
+        cdef const Damage *damage
+        cdef Py_ssize_t i
+        if self.decoder is None:
+            self.decoder = GridDecoder(self.checks)
+        self.list_erasures(missing)
+        with nogil:
+            self.take_syndromes(&grid[0], offset, 1)
+            damage = self.decoder.decode(self.sums, self.erased_points, self.erased)
+        if not damage:
+            return None
+        return [self.checks.flat_of(damage.points[i]) for i in range(damage.count)]

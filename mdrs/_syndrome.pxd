@@ -1,0 +1,49 @@
+from mdrs._checks cimport MAX_AXES, Checks
+from mdrs._gf cimport GF, Rows
+from mdrs._memory cimport Arena
+
+cdef struct Box:
+    Py_ssize_t low[MAX_AXES]
+    Py_ssize_t high[MAX_AXES]
+    Py_ssize_t inner[MAX_AXES]
+    Py_ssize_t volume
+    int split  # the first axis of a line
+    Py_ssize_t line  # symbols in a line
+    Py_ssize_t start  # where the box lies in a word, if it lies there whole and in order
+    void *runs  # otherwise the Runs that gather it
+    # For each check, its node on the split level and its place among the checks of node 0 there.
+    const Py_ssize_t *node_of
+    const Py_ssize_t *place_of
+
+
+cdef class Reducer:
+    cdef Checks checks
+    cdef Arena arena
+    cdef char *halves[2]
+    cdef char *axis_scratch
+
+    cdef void run(
+        self, const Box *box, int first, int last, Py_ssize_t nodes, Rows dst, const char *src, Py_ssize_t n
+    ) noexcept nogil
+
+
+cdef class Syndromes:
+    cdef Checks checks
+    cdef const GF *f
+    cdef Arena arena
+    cdef list gathers
+    cdef Box *boxes
+    cdef Py_ssize_t box_count, group
+    cdef Reducer reducer
+    cdef char *gathered
+    cdef char *lines
+    cdef char *strip
+    cdef char *partial
+    cdef char *sums
+
+    cdef char *of(self, const char *words, Py_ssize_t stride, Py_ssize_t count) noexcept nogil
+    cdef void add_box(self, const Box *box, const char *words, Py_ssize_t stride, Py_ssize_t count) noexcept nogil
+
+
+cdef void set_box(Box *box, Checks checks, low, high) except *
+cdef Py_ssize_t symbols_between(Checks checks, const Box *box, int first, int last, Py_ssize_t nodes) noexcept

@@ -1,0 +1,171 @@
+"""Syndromes of a group of words, by power sums along one axis after another.
+
+A word is a sum of boxes of the grid. The leading axes of a box are summed word by word, with the later axes
+as lanes. What is left is a few short lines for each word; transposed, these are the lanes for the other axes.
+"""
+
+from mdrs._axis cimport Axis
+from mdrs._checks cimport Level, checks_under, children
+from mdrs._gf cimport add, get, muladd, put, rows_from, strided
+from mdrs._memory cimport Runs, clear
+
+import numpy as np
+
+cdef enum:
+    MIN_LANES = 64
+    MAX_GROUP = 128
+    CACHED_BYTES = 256 << 10  # words are read again after their syndromes, from the second-level cache
+    MAX_STRIP_BYTES = 8 << 20
+
+
+cdef void set_box(Box *box, Checks checks, low, high) except *:
+    cdef int a
+    box.volume = 1
+    for a in range(checks.ndim - 1, -1, -1):
+        box.low[a], box.high[a], box.inner[a] = low[a], high[a], box.volume
+        box.volume *= box.high[a] - box.low[a]
+        if box.inner[a] < MIN_LANES:
+            box.split, box.line = a, box.volume
+
+
+cdef Py_ssize_t symbols_between(Checks checks, const Box *box, int first, int last, Py_ssize_t nodes) noexcept:
+    """The scratch for each lane that `Reducer.run` needs with these arguments."""
+    cdef Py_ssize_t most = 0
+    cdef int a
+    for a in range(first, last - 1):
+        nodes = checks.levels[a].first_child[nodes]
+        most = max(most, nodes * box.inner[a])
+    return most
+
+
+cdef class Reducer:
+    """Sums over a range of axes, with scratch for one thread."""
+
+    def __init__(self, Checks checks, Py_ssize_t symbols):
+        self.checks, self.arena = checks, Arena()
+        self.halves[0] = <char *>self.arena.zeros(symbols * checks.f.width)
+        self.halves[1] = <char *>self.arena.zeros(symbols * checks.f.width)
+        self.axis_scratch = <char *>self.arena.zeros(checks.axis_scratch_bytes)
+
+    cdef void run(
+        self, const Box *box, int first, int last, Py_ssize_t nodes, Rows dst, const char *src, Py_ssize_t n
+    ) noexcept nogil:
+        """Take the first `nodes` nodes of level `first` to their descendants on level `last`, a row each.
+
+        src holds, for each node, the box over the axes from `first` on, with n lanes to a point.
+        """
+        cdef const Level *level
+        cdef Py_ssize_t node, lanes, pitch, size
+        cdef Rows sums
+        cdef int a
+        for a in range(first, last):
+            level = &self.checks.levels[a]
+            lanes, size = box.inner[a] * n, box.high[a] - box.low[a]
+            pitch = lanes * self.checks.f.width
+            sums = dst if a == last - 1 else strided(self.halves[a & 1], pitch)
+            for node in range(nodes):
+                (<Axis>level.axis).power_sums(
+                    rows_from(sums, level.first_child[node]), strided(src + node * size * pitch, pitch),
+                    box.low[a], box.high[a], children(level, node), lanes, self.axis_scratch,
+                )
+            nodes, src = level.first_child[nodes], <char *>sums.base
+
+
+cdef class Syndromes:
+    """Syndromes of words of `length` symbols, up to `group` at a time, with scratch for one thread."""
+
+    def __init__(self, Checks checks, boxes, Py_ssize_t length, tails):
+        cdef Box *box
+        cdef Py_ssize_t width = checks.f.width, nodes, lanes
+        cdef Py_ssize_t wanted = 1, fitting = MAX_STRIP_BYTES // (width * max(1, checks.count))
+        cdef Py_ssize_t gathered = 0, strip = 0, partial = 0, between = 0
+        self.checks, self.f, self.arena, self.gathers = checks, checks.f, Arena(), []
+        self.box_count = len(boxes) if checks.count else 0
+        self.boxes = <Box *>self.arena.zeros(self.box_count * sizeof(Box))
+        for i in range(self.box_count):
+            box, source = &self.boxes[i], boxes[i]
+            set_box(box, checks, source.low, source.high)
+            if source.runs.length[0] == box.volume:
+                box.start = source.runs.source[0]
+            else:
+                self.gathers.append(Runs(*source.runs))
+                box.runs = <void *>self.gathers[len(self.gathers) - 1]
+                gathered = max(gathered, box.volume)
+            node_of, place_of = tails(box.split)
+            box.node_of = <Py_ssize_t *>self.arena.hold(node_of, np.intp)
+            box.place_of = <Py_ssize_t *>self.arena.hold(place_of, np.intp)
+            nodes = checks.levels[box.split].nodes
+            wanted = max(wanted, (MIN_LANES + nodes - 1) // nodes)
+            fitting = min(fitting, MAX_STRIP_BYTES // (nodes * box.line * width))
+
+        self.group = min(MAX_GROUP, CACHED_BYTES // (length * width)) // wanted * wanted
+        self.group = max(1, min(max(self.group, wanted), fitting))
+        for i in range(self.box_count):
+            box = &self.boxes[i]
+            lanes = checks.levels[box.split].nodes * self.group
+            strip = max(strip, lanes * box.line)
+            partial = max(partial, lanes * checks_under(&checks.levels[box.split], 0))
+            between = max(
+                between,
+                symbols_between(checks, box, 0, box.split, 1),
+                symbols_between(checks, box, box.split, checks.ndim, 1) * lanes,
+            )
+        self.reducer = Reducer(checks, between)
+        self.gathered = <char *>self.arena.zeros(gathered * width)
+        self.lines = <char *>self.arena.zeros(strip * width)
+        self.strip = <char *>self.arena.zeros(strip * width)
+        self.partial = <char *>self.arena.zeros(partial * width)
+        self.sums = <char *>self.arena.zeros(checks.count * self.group * width)
+
+    cdef char *of(self, const char *words, Py_ssize_t stride, Py_ssize_t count) noexcept nogil:
+        """The syndromes, a row of `count` symbols for each check. The next call overwrites them."""
+        cdef Py_ssize_t i
+        clear(self.sums, self.checks.count * count * self.f.width)
+        for i in range(self.box_count):
+            self.add_box(&self.boxes[i], words, stride, count)
+        return self.sums
+
+    cdef void add_box(self, const Box *box, const char *words, Py_ssize_t stride, Py_ssize_t count) noexcept nogil:
+        cdef const GF *f = self.f
+        cdef const Level *level = &self.checks.levels[box.split]
+        cdef int ndim = self.checks.ndim
+        cdef Py_ssize_t width = f.width, line_stride = box.line * width, lanes = level.nodes * count
+        cdef Py_ssize_t tails = checks_under(level, 0), word, lane, j, at
+        cdef const char *lines = self.lines
+        cdef const char *grid
+        cdef char *line
+
+        # Line number node * count + word.
+        if box.split == 0 and not box.runs:
+            lines, line_stride = words + box.start * width, stride
+        else:
+            for word in range(count):
+                grid, line = words + word * stride + box.start * width, self.lines + word * line_stride
+                if box.runs:
+                    (<Runs>box.runs).spread(self.gathered if box.split else line, box.volume, grid, width)
+                    grid = self.gathered
+                self.reducer.run(box, 0, box.split, 1, strided(line, count * line_stride), grid, 1)
+
+        if lanes < (4 if (<Axis>level.axis).subspace is not None else min(16, 2 + tails // 2)):
+            for lane in range(lanes):
+                self.reducer.run(
+                    box, box.split, ndim, 1,
+                    strided(self.partial + lane * tails * width, width), lines + lane * line_stride, 1,
+                )
+            for j in range(self.checks.count):
+                for word in range(count):
+                    at = (box.node_of[j] * count + word) * tails + box.place_of[j]
+                    put(
+                        f, self.sums, j * count + word,
+                        add(f, get(f, self.sums, j * count + word), get(f, self.partial, at)),
+                    )
+            return
+
+        f.kernels.transpose(self.strip, lanes * width, lines, line_stride, lanes, box.line)
+        self.reducer.run(box, box.split, ndim, 1, strided(self.partial, lanes * width), self.strip, lanes)
+        if level.nodes == 1:
+            muladd(f, self.sums, self.partial, 1, tails * count)
+            return
+        for j in range(self.checks.count):
+            at = box.place_of[j] * lanes + box.node_of[j] * count
+            muladd(f, self.sums + j * count * width, self.partial + at * width, 1, count)

@@ -1,0 +1,31 @@
+from mdrs._gf cimport GF, Tables
+from mdrs._memory cimport Arena
+
+cdef enum:
+    MAX_AXES = 32
+
+cdef struct AxisMap:
+    Py_ssize_t size
+    Py_ssize_t inner  # symbols between neighbours on this axis
+    Py_ssize_t tile_rows  # 0 for a map that needs no tile
+    void *subspace
+    const char *matrix
+    const char *transposed
+
+
+cdef class Transform:
+    cdef Tables tables
+    cdef const GF *f
+    cdef Arena arena
+    cdef list maps
+    cdef bint inverse
+    cdef AxisMap axes[MAX_AXES]
+    cdef int ndim, split
+    cdef Py_ssize_t size, line, strip_lines, tile_symbols, group
+    cdef char *strip
+    cdef char *tile
+
+    cdef void run(self, char *words, Py_ssize_t count) noexcept nogil
+    cdef void run_from(self, int axis, char *grids, Py_ssize_t count) noexcept nogil
+    cdef void run_strips(self, char *lines, Py_ssize_t count) noexcept nogil
+    cdef void run_axis(self, int axis, char *data, Py_ssize_t outer, Py_ssize_t inner) noexcept nogil

@@ -1,0 +1,20 @@
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from typing_extensions import disjoint_base
+
+from mdrs._additive import Subspace
+from mdrs._gf import Tables
+
+@disjoint_base
+class Transform:
+    def __init__(
+        self,
+        tables: Tables,
+        shape: Sequence[int],
+        maps: Sequence[Subspace | tuple[NDArray[Any], NDArray[Any]] | None],
+        inverse: bool,
+    ) -> None: ...
+    def apply(self, words: NDArray[np.uint8]) -> None: ...

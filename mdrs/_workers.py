@@ -1,0 +1,80 @@
+"""Running a batch in slices on threads, with compiled workers that each own their scratch."""
+
+import threading
+from collections.abc import Callable
+from typing import Generic, TypeVar
+
+Worker = TypeVar("Worker")
+
+MAX_THREADS = 1024
+# Python sees Ctrl-C between slices. One is this many symbol operations, some milliseconds as a rule.
+_SLICE_COST = 1 << 24
+# Less work than this does not pay for starting a thread.
+_THREAD_COST = 1 << 18
+
+
+class Pool(Generic[Worker]):
+    """Idle workers of one kind. It needs no lock, as `list.pop` and `append` are atomic, so it survives a fork."""
+
+    def __init__(self, create: Callable[[], Worker]) -> None:
+        self._create = create
+        self._idle: list[Worker] = []
+
+    def take(self) -> Worker:
+        try:
+            return self._idle.pop()
+        except IndexError:
+            return self._create()
+
+    def give_back(self, worker: Worker) -> None:
+        self._idle.append(worker)
+
+    def run(self, job: Callable[[Worker, slice], object], count: int, cost: int, threads: int) -> None:
+        """Call `job` on slices that cover `count` items, each item costing about `cost` symbol operations."""
+        if count == 0:
+            return
+        if threads == 1 and count * cost <= _SLICE_COST:
+            worker = self.take()
+            job(worker, slice(0, count))
+            self.give_back(worker)
+            return
+
+        threads = max(1, min(threads, count, count * cost // _THREAD_COST))
+        step = max(1, min(_SLICE_COST // cost, -(-count // threads)))
+        if step > 64:
+            step += -step % 64
+        starts = iter(range(0, count, step))
+        failures: list[BaseException] = []
+
+        def work() -> None:
+            try:
+                worker = self.take()
+                for start in starts:
+                    if failures:
+                        break
+                    job(worker, slice(start, min(start + step, count)))
+                self.give_back(worker)
+            except BaseException as failure:
+                failures.append(failure)
+
+        helpers = []
+        try:
+            for _ in range(threads - 1):
+                helper = threading.Thread(target=work)
+                try:
+                    helper.start()
+                except RuntimeError:  # the system is out of threads; those that started do all the work
+                    break
+                helpers.append(helper)
+            work()
+        except BaseException as failure:
+            failures.append(failure)
+        # No thread may outlive the call, for it writes to the caller's arrays.
+        for helper in helpers:
+            while helper.is_alive():
+                try:
+                    helper.join()
+                except KeyboardInterrupt as interrupt:
+                    failures.append(interrupt)
+        if failures:
+            raise failures[0]

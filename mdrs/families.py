@@ -1,0 +1,64 @@
+"""Well-known codes, on the same kernels and decoder."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mdrs import _definition
+from mdrs._arguments import flag, integer
+from mdrs._definition import Definition
+from mdrs.code import Code, grid_shape
+from mdrs.field import FieldLike, as_field
+from mdrs.staircase import Staircase
+
+__all__ = ["product_code", "reed_muller", "reed_solomon"]
+
+
+def reed_solomon(field: FieldLike, *, n: int, k: int, alpha: int | None = None, c: int = 1) -> Code:
+    """The classical systematic Reed-Solomon code, with roots alpha^c, ..., alpha^(c + n - k - 1).
+
+    The first symbol is the coefficient of highest degree. `alpha` defaults to the least primitive element.
+    An `n` below its order gives the usual shortened code.
+
+    >>> reed_solomon(256, n=7, k=3, c=0).encode([1, 2, 3]).tolist()
+    [1, 2, 3, 158, 237, 54, 69]
+    """
+    return Code._of(_definition.cyclic(as_field(field), n, k, alpha, c))
+
+
+def product_code(
+    field: FieldLike,
+    *,
+    ndim: int | None = None,
+    shape: tuple[int, ...] | list[int] | None = None,
+    k: int | Sequence[int],
+    systematic: bool = False,
+) -> Code:
+    """The product of Reed-Solomon codes of dimension `k` on every axis, or with a `k` for each.
+
+    >>> product_code(16, ndim=2, k=12)
+    <Code [256, 144, 25] over GF(16) on 16x16>
+    """
+    field = as_field(field)
+    sizes = grid_shape(field, ndim, shape)
+    dimensions = list(k) if np.ndim(k) == 1 else [k] * len(sizes)  # type: ignore[arg-type]
+    if len(dimensions) != len(sizes):
+        raise ValueError(f"k is {k!r}, but must be one integer or one for each of the {len(sizes)} axes")
+    corners = []
+    for axis, size in enumerate(sizes):
+        dimension = integer(f"k, on an axis of size {size},", dimensions[axis], 1, size)
+        if dimension < size:
+            corners.append([dimension * (other == axis) for other in range(len(sizes))])
+    return Code._of(Definition(field, Staircase.from_corners(sizes, corners), flag("systematic", systematic)))
+
+
+def reed_muller(field: FieldLike, *, ndim: int, order: int, systematic: bool = False) -> Code:
+    """The generalized Reed-Muller code: all polynomials in `ndim` variables of total degree up to `order`.
+
+    >>> reed_muller(2, ndim=5, order=1)
+    <Code [32, 6, 16] over GF(2) on 2x2x2x2x2>
+    """
+    field = as_field(field)
+    shape = grid_shape(field, ndim, None)
+    staircase = Staircase.total_degree(shape, integer("order", order, 0, len(shape) * (field.order - 1)))
+    return Code._of(Definition(field, staircase, flag("systematic", systematic)))
