@@ -1,0 +1,56 @@
+"""`mdrs plot`: draw or list the results of simulations."""
+
+import argparse
+from pathlib import Path
+
+from mdrs import sim
+from mdrs.cli._warnings import plain_warnings
+from mdrs.sim._plot import RATES
+
+EXAMPLES = """\
+examples:
+  mdrs plot results.csv
+  mdrs plot monday.csv tuesday.csv --rate ber --out ber.pdf
+  mdrs plot results.csv --table
+"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files", nargs="+", type=Path, metavar="FILE", help="written by `mdrs simulate --out`"
+    )
+    output = parser.add_mutually_exclusive_group()
+    output.add_argument(
+        "-o", "--out", type=Path, metavar="IMAGE", help="a .png, .svg or .pdf file (default: FILE as .png)"
+    )
+    output.add_argument("--table", action="store_true", help="print the results instead of drawing them")
+    parser.add_argument(
+        "--rate", choices=RATES, default="fer", help="frame, symbol or bit errors (default: fer)"
+    )
+    parser.add_argument(
+        "--x", metavar="NAME", help="the parameter on the horizontal axis (default: the one with most values)"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    points: dict[str, sim.Result] = {}
+    with plain_warnings():
+        for path in args.files:
+            for result in sim.read_results(path):
+                if result.frames >= points.get(result.point, result).frames:
+                    points[result.point] = result
+        if not points:
+            raise ValueError(f"{args.files[0]}, line 2: there are no results below the header")
+        if args.table:
+            print(sim.table(points.values()))
+            return 0
+        image = args.out or args.files[0].with_suffix(".png")
+        if not image.suffix:
+            image = image.with_suffix(".png")
+        if image.exists() and any(image.samefile(path) for path in args.files):
+            raise ValueError(
+                f"the image {str(image)!r} would overwrite the results; choose another with --out"
+            )
+        sim.plot(points.values(), image, rate=args.rate, x=args.x)
+    print(f"wrote {image}")
+    return 0

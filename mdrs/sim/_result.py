@@ -1,0 +1,111 @@
+"""The counts of one point and the rates that follow from them."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from statistics import NormalDist
+
+PARAMETER_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
+LONGEST_TEXT = 200
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """What was counted for one code on one channel. A rate is NaN if there are no frames.
+
+    Attributes:
+        point: Identifies the code, the channel and the seed.
+        label: The code's name in tables and plots.
+        code: The code's n, k, d and field, and the depth of interleaving.
+        channel: The channel's name.
+        parameters: The channel's parameters.
+        seed: The seed of the sweep.
+        message_symbols: Message symbols in a frame.
+        symbol_bits: Bits in the binary form of a symbol.
+        frames: Frames sent.
+        detected: Frames on which the decoder reported failure.
+        miscorrected: Frames that it decoded to a wrong message without noticing.
+        symbol_errors: Wrong message symbols, in frames of both kinds.
+        bit_errors: Wrong bits in those symbols.
+        seconds: Time on the clock, over all runs.
+        exact_fer: The true frame error rate, where a formula gives it.
+    """
+
+    point: str
+    label: str
+    code: str
+    channel: str
+    parameters: Mapping[str, float] = field(hash=False)
+    seed: int
+    message_symbols: int
+    symbol_bits: int
+    frames: int = 0
+    detected: int = 0
+    miscorrected: int = 0
+    symbol_errors: int = 0
+    bit_errors: int = 0
+    seconds: float = field(default=0.0, compare=False)
+    exact_fer: float | None = field(default=None, compare=False)
+
+    @property
+    def frame_errors(self) -> int:
+        """Detected failures and miscorrections together."""
+        return self.detected + self.miscorrected
+
+    @property
+    def fer(self) -> float:
+        """The frame error rate."""
+        return _ratio(self.frame_errors, self.frames)
+
+    @property
+    def ser(self) -> float:
+        """The error rate of message symbols."""
+        return _ratio(self.symbol_errors, self.frames * self.message_symbols)
+
+    @property
+    def ber(self) -> float:
+        """The error rate of message bits."""
+        return _ratio(self.bit_errors, self.frames * self.message_symbols * self.symbol_bits)
+
+    @property
+    def throughput(self) -> float:
+        """Message bits simulated in a second, by all workers together."""
+        return _ratio(self.frames * self.message_symbols * self.symbol_bits, self.seconds)
+
+    def interval(self, confidence: float = 0.95) -> tuple[float, float]:
+        """Wilson's score interval for the frame error rate."""
+        if not 0 < confidence < 1:
+            raise ValueError(f"confidence is {confidence!r}; it must lie between 0 and 1, like 0.95")
+        errors, frames = self.frame_errors, self.frames
+        if frames == 0:
+            return 0.0, 1.0
+        z = -NormalDist().inv_cdf((1 - confidence) / 2)
+        centre = errors + z * z / 2
+        spread = z * math.sqrt(errors * (frames - errors) / frames + z * z / 4)
+        low, high = (centre - spread) / (frames + z * z), (centre + spread) / (frames + z * z)
+        return low if errors else 0.0, high if errors < frames else 1.0
+
+
+def checked_text(name: str, text: object) -> str:
+    """A label or name that fits on one line of a table or file."""
+    if not isinstance(text, str):
+        raise TypeError(f"{name} is {text!r}; it must be a string")
+    if not 0 < len(text) <= LONGEST_TEXT or not text.isprintable() or text != text.strip():
+        raise ValueError(
+            f"{name} is {text[:LONGEST_TEXT]!r}; it must be 1 to {LONGEST_TEXT} printable characters "
+            "with no space at either end"
+        )
+    return text
+
+
+def format_parameters(parameters: Mapping[str, float], digits: int | None = None) -> str:
+    """Words such as `p=0.001`, with every digit unless told otherwise."""
+    return " ".join(
+        f"{name}={value:.{digits}g}" if digits else f"{name}={value!r}".removesuffix(".0")
+        for name, value in parameters.items()
+    )
+
+
+def _ratio(count: float, total: float) -> float:
+    return count / total if total else math.nan

@@ -1,0 +1,118 @@
+"""`mdrs simulate` and `mdrs plot`."""
+
+import shlex
+from pathlib import Path
+
+import pytest
+
+import mdrs
+from mdrs import sim
+from mdrs.cli import main
+from mdrs.cli._sweep_words import parse_channels, parse_code
+
+SAMPLE = Path(__file__).parents[1] / "samples" / "results-v1.csv"
+
+
+@pytest.fixture(autouse=True)
+def in_a_temporary_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def test_simulate_gives_the_counts_of_the_library(capsys):
+    command = (
+        "simulate --code q=16 ndim=2 d=9 label==A1 --code rs q=16 n=15 k=11 interleave=3 'label=three RS'"
+    )
+    command += " --channel awgn ebn0=3:4:1 --channel erasure p=0.1 --max-frames 1e3 --seed 3 -o r.csv"
+    assert main(shlex.split(command)) == 0
+    codes = {
+        "=A1": mdrs.Code(16, ndim=2, d=9),
+        "three RS": sim.Interleaved(mdrs.reed_solomon(16, n=15, k=11), 3),
+    }
+    expected = sim.simulate(codes, [sim.AWGN(3), sim.AWGN(4), sim.Erasure(0.1)], max_frames=1000, seed=3)
+    assert sim.read_results("r.csv") == expected
+    printed = capsys.readouterr().out
+    row = [cell.strip() for cell in printed.splitlines()[2].split("|")]
+    assert row[:3] == ["3", str(expected[0].frames), "100"] and row[7] == f"{expected[0].exact_fer:.2e}"
+
+
+@pytest.mark.parametrize(
+    ("words", "make"),
+    [
+        ("q=16 shape=2x16 d=5 systematic=yes", lambda: mdrs.Code(16, shape=(2, 16), d=5, systematic=True)),
+        (
+            "q=16 poly=0x19 ndim=1 d=5 shorten=2",
+            lambda: mdrs.Code(mdrs.Field(16, poly=25), ndim=1, d=5).shorten(2),
+        ),
+        ("design q=16 k=40 d=5", lambda: mdrs.design(16, k=40, d=5)),
+        ("rs q=16 n=15 k=9 c=0", lambda: mdrs.reed_solomon(16, n=15, k=9, c=0)),
+        ("product q=8 ndim=2 k=5x6", lambda: mdrs.product_code(8, ndim=2, k=(5, 6))),
+        ("rm q=4 ndim=3 order=2", lambda: mdrs.reed_muller(4, ndim=3, order=2)),
+    ],
+)
+def test_code_words(words, make):
+    assert parse_code(words.split())[1].code == parse_code([words])[1].code == make()
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("0.1:0.3:0.1", [0.1, 0.2, 0.3]),
+        ("-0.3:0.1:0.1", [-0.3, -0.2, -0.1, 0, 0.1]),
+        ("3:1:-1,7", [3, 2, 1, 7]),
+        ("1e-4:1e-1:x10", [1e-4, 1e-3, 1e-2, 1e-1]),
+        ("1:2:0.75", [1, 1.75]),
+    ],
+)
+def test_ranges(text, values):
+    assert parse_channels(["awgn", f"ebn0={text}"]) == [sim.AWGN(value) for value in values]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("--code bch q=16", "family is 'bch'"),
+        ("--code q=16 ndim=2", "needs d=..."),
+        ("--code q=16 ndim=2 d=3 n=4", "has no 'n'"),
+        ("--code q=16 ndim=two d=3", "ndim is 'two'"),
+        ("--code q=16 q=4", "q is given twice"),
+        ("--code q=4 ndim=1 d=3 systematic=yes", "label=..."),
+        ("--channel fading", "channel is 'fading'"),
+        ("--channel awgn", "needs ebn0=..."),
+        ("--channel awgn 3", "KEY=VALUE"),
+        ("--channel erasure p=2", "p is 2"),
+        ("--channel erasure p=0:1:0", "p has '0:1:0'"),
+        ("--channel erasure p=0:1:x2", "p has '0:1:x2'"),
+        ("--channel erasure p=0:1:1e-30", "p has '0:1:1e-30'"),
+        ("--channel math:nothing", "no function 'nothing'"),
+        ("--max-frames 1.5", "'1.5'"),
+        ("--out missing/r.csv", "r.csv"),
+    ],
+)
+def test_mistakes_get_one_line(arguments, message, capsys):
+    assert main(f"simulate --code q=4 ndim=1 d=3 --channel symmetric p=0.5 {arguments}".split()) == 3
+    printed = capsys.readouterr()
+    assert message in printed.err and printed.err.count("\n") == 1 and printed.out == ""
+
+
+def test_plot_writes_an_image_beside_the_results():
+    pytest.importorskip("matplotlib")
+    Path("r.csv").write_bytes(SAMPLE.read_bytes())
+    assert main(["plot", "r.csv"]) == 0
+    assert Path("r.png").read_bytes().startswith(b"\x89PNG")
+    assert main(["plot", "r.csv", "--rate", "ber", "--out", "r.svg"]) == 0
+    assert "bit error rate" in Path("r.svg").read_text("utf-8")
+
+
+def test_plot_never_overwrites_results(capsys):
+    Path("r.png").write_bytes(SAMPLE.read_bytes())
+    assert main(["plot", "r.png"]) == 3
+    assert "would overwrite" in capsys.readouterr().err
+    assert Path("r.png").read_bytes() == SAMPLE.read_bytes()
+
+
+def test_table_takes_the_longest_run_of_each_point(capsys):
+    Path("early.csv").write_bytes(SAMPLE.read_bytes()[:400])
+    assert main(["plot", str(SAMPLE), "early.csv", "--table"]) == 0
+    printed = capsys.readouterr()
+    assert printed.out == sim.table(sim.read_results(SAMPLE)) + "\n"
+    assert printed.err.startswith("mdrs: warning: early.csv, line 3")
