@@ -1,0 +1,265 @@
+/* Checks every kernel of a back end against schoolbook arithmetic. test_vector_kernels.py builds and runs it. */
+#include <stdio.h>
+
+#include "guarded_rows.h"
+#include "naive_field.h"
+
+_Static_assert(sizeof(mdrs_kernels) == 9 * sizeof(void *), "mdrs_kernels has changed: check the new entry here too");
+
+/* The smallest and the largest field of each arithmetic, and polynomials that are not primitive. */
+static const field FIELDS[] = {
+    {MDRS_BINARY4, 2, 1, 2, 0x3},       {MDRS_BINARY4, 2, 3, 8, 0xb},
+    {MDRS_BINARY4, 2, 4, 16, 0x1f},     {MDRS_BINARY8, 2, 5, 32, 0x25},
+    {MDRS_BINARY8, 2, 8, 256, 0x11d},   {MDRS_BINARY8, 2, 8, 256, 0x11b},
+    {MDRS_BINARY16, 2, 9, 512, 0x211},  {MDRS_BINARY16, 2, 16, 65536, 0x1002d},
+    {MDRS_PRIME8, 3, 1, 3, 0},          {MDRS_PRIME8, 251, 1, 251, 0},
+    {MDRS_PRIME16, 257, 1, 257, 0},     {MDRS_PRIME16, 65521, 1, 65521, 0},
+    {MDRS_ODD8, 3, 2, 9, 10},           {MDRS_ODD8, 3, 5, 243, 250},
+    {MDRS_ODD16, 17, 2, 289, 289 + 3},  {MDRS_ODD16, 251, 2, 63001, 63001 + 1},
+};
+
+typedef uint32_t square[16][16];
+
+static const field *f;
+static mdrs_field tables;
+static operand source, target, factors;
+static long calls, failures;
+
+#define CHECK(correct, ...)                                          \
+    do {                                                             \
+        calls++;                                                     \
+        if (!(correct) && failures++ < 20) {                         \
+            printf("wrong in GF(%u) modulo %u: ", f->order, f->poly); \
+            printf(__VA_ARGS__);                                     \
+            putchar('\n');                                           \
+            fflush(stdout);                                          \
+        }                                                            \
+    } while (0)
+
+static int all_as_expected(void) { return as_expected(&source) && as_expected(&target); }
+
+static uint32_t any_symbol(void)
+{
+    const uint32_t special[] = {0, 1, f->order - 1}, choice = below(12);
+    return choice < 3 ? special[choice] : below(f->order);
+}
+
+/* Short, or next to a multiple of some vector's length. */
+static ptrdiff_t any_length(void) { return below(2) ? below(40) : 16 * (1 + below(13)) + below(3) - 1; }
+
+static void fill(operand *x, ptrdiff_t count, ptrdiff_t length, row_order order)
+{
+    lay_out(x, count, length, tables.width, order);
+    for (ptrdiff_t i = 0; i < count; i++)
+        for (ptrdiff_t j = 0; j < length; j++)
+            set(x, i, j, any_symbol());
+}
+
+/* What a kernel only writes starts as arbitrary bytes. */
+static void fill_target(ptrdiff_t count, ptrdiff_t length, int is_read)
+{
+    if (is_read)
+        fill(&target, count, length, ANY_ORDER);
+    else
+        lay_out(&target, count, length, tables.width, ANY_ORDER);
+}
+
+static void expect_product(operand *dst, ptrdiff_t m, ptrdiff_t k, ptrdiff_t n, int add)
+{
+    for (ptrdiff_t i = 0; i < m; i++)
+        for (ptrdiff_t column = 0; column < n; column++) {
+            uint32_t sum = add ? get(dst, i, column) : 0;
+            for (ptrdiff_t j = 0; j < k; j++)
+                sum = plus(f, sum, times(f, get(&factors, i, j), get(&source, j, column)));
+            expect(dst, i, column, sum);
+        }
+}
+
+static void check_scalars(void)
+{
+    const uint32_t a = any_symbol(), b = any_symbol();
+    CHECK(mdrs_add(&tables, a, b) == plus(f, a, b) && mdrs_mul(&tables, a, b) == times(f, a, b) &&
+              plus(f, mdrs_sub(&tables, a, b), b) == a && plus(f, mdrs_neg(&tables, a), a) == 0 &&
+              (!b || times(f, mdrs_div(&tables, a, b), b) == a),
+          "scalar arithmetic on %u and %u", a, b);
+}
+
+/* With `lag` of zero or more, dst starts that many symbols before src, in the same row. */
+static void check_row_product(ptrdiff_t n, uint32_t c, int add, ptrdiff_t lag)
+{
+    operand *dst = lag < 0 ? &target : &source;
+    const ptrdiff_t first = lag < 0 ? 0 : lag;
+    fill(&source, 1, first + n, ASCENDING);
+    fill_target(1, n, add);
+    for (ptrdiff_t i = 0; i < n; i++)
+        expect(dst, 0, i, plus(f, add ? get(dst, 0, i) : 0, times(f, c, get(&source, 0, first + i))));
+    (add ? tables.kernels->muladd : tables.kernels->scale)(&tables, address_of(dst, 0), address_of(&source, first), c, n);
+    CHECK(all_as_expected(), "%s, n=%td, c=%u, lag=%td", add ? "muladd" : "scale", n, c, lag);
+}
+
+static void check_matmul(ptrdiff_t m, ptrdiff_t k, ptrdiff_t n, int add)
+{
+    fill(&factors, m, k, STRIDED);
+    fill(&source, k, n, ANY_ORDER);
+    fill_target(m, n, add);
+    expect_product(&target, m, k, n, add);
+    tables.kernels->matmul(&tables, target.rows, address_of(&factors, 0), factors.rows.stride, source.rows, m, k, n, add);
+    CHECK(all_as_expected() && as_expected(&factors), "matmul, m=%td, k=%td, n=%td, add=%d", m, k, n, add);
+}
+
+static void check_transpose(ptrdiff_t rows, ptrdiff_t columns)
+{
+    lay_out(&source, rows, columns, tables.width, STRIDED);
+    lay_out(&target, columns, rows, tables.width, STRIDED);
+    for (ptrdiff_t i = 0; i < rows; i++)
+        for (ptrdiff_t j = 0; j < columns; j++)
+            expect(&target, j, i, get(&source, i, j));
+    tables.kernels->transpose(address_of(&target, 0), target.rows.stride, address_of(&source, 0), source.rows.stride,
+                              rows, columns);
+    CHECK(all_as_expected(), "transpose, rows=%td, columns=%td", rows, columns);
+}
+
+static void check_copy_rows(ptrdiff_t count, ptrdiff_t bytes)
+{
+    lay_out(&source, count, bytes, 1, ANY_ORDER);
+    lay_out(&target, count, bytes, 1, ANY_ORDER);
+    for (ptrdiff_t i = 0; i < count; i++)
+        for (ptrdiff_t j = 0; j < bytes; j++)
+            expect(&target, i, j, get(&source, i, j));
+    tables.kernels->copy_rows(target.rows, source.rows, count, bytes);
+    CHECK(all_as_expected(), "copy_rows, count=%td, bytes=%td", count, bytes);
+}
+
+/* Entry (i, j) is X_j at point i: the product, over the set bits k of j, of s_k there. That is the twiddle of
+ * the point's block of 2^(k+1), plus one in the block's second half. */
+static void basis_values(square values, int levels, const uint16_t *twiddles, ptrdiff_t node)
+{
+    for (int i = 0; i < 1 << levels; i++)
+        for (int j = 0; j < 1 << levels; j++) {
+            values[i][j] = 1;
+            for (int k = 0; k < levels; k++)
+                if (j >> k & 1) {
+                    uint32_t twiddle = twiddles[(node << (levels - 1 - k)) + (i >> (k + 1))];
+                    values[i][j] = times(f, values[i][j], twiddle ^ (i >> k & 1));
+                }
+        }
+}
+
+/* In a Cantor basis s_k is x^2 + x applied k times, so X_j is x^j plus lower monomials, whose values we take off. */
+static void to_monomial_values(square values, int levels)
+{
+    const uint32_t s[] = {0x2, 0x6, 0x12, 0x116};
+    const field polynomials = {.p = 2, .order = 1u << 30};
+    for (int j = 0; j < 1 << levels; j++) {
+        uint32_t monomials = 1;
+        for (int k = 0; k < levels; k++)
+            monomials = times(&polynomials, monomials, j >> k & 1 ? s[k] : 1);
+        for (int lower = 0; lower < j; lower++)
+            for (int i = 0; i < 1 << levels; i++)
+                values[i][j] ^= (monomials >> lower & 1) * values[i][lower];
+    }
+}
+
+/* Gauss-Jordan elimination in place. Every leading minor of these matrices is a product of ones. */
+static void invert(square a, int size)
+{
+    for (int pivot = 0; pivot < size; pivot++)
+        for (int i = 0; i < size; i++) {
+            const uint32_t c = a[i][pivot];
+            for (int j = 0; j < size && i != pivot; j++)
+                a[i][j] = j == pivot ? c : a[i][j] ^ times(f, c, a[pivot][j]);
+        }
+}
+
+static void check_butterflies(mdrs_direction direction, int levels, ptrdiff_t n, int in_place)
+{
+    const int size = 1 << levels, add = direction == MDRS_TRANSPOSED_ADD;
+    const int cantor = direction == MDRS_FORWARD_CANTOR || direction == MDRS_INVERSE_CANTOR;
+    const ptrdiff_t node = 1 + below(7);
+    operand *dst = in_place ? &source : &target;
+    uint16_t twiddles[64];
+    square matrix;
+    if (cantor && levels == 3)
+        return;
+    for (int i = 0; i < 64; i++)
+        twiddles[i] = (uint16_t)any_symbol();
+    basis_values(matrix, levels, twiddles, node);
+    if (cantor)
+        to_monomial_values(matrix, levels);
+    if (direction == MDRS_INVERSE || direction == MDRS_INVERSE_CANTOR)
+        invert(matrix, size);
+    lay_out(&factors, size, size, tables.width, ASCENDING);
+    for (int i = 0; i < size; i++)
+        for (int j = 0; j < size; j++)
+            set(&factors, i, j, direction == MDRS_TRANSPOSED || add ? matrix[j][i] : matrix[i][j]);
+
+    fill(&source, size, n, ANY_ORDER);
+    fill_target(size, n, add);
+    expect_product(dst, size, size, n, add);
+    tables.kernels->butterflies(&tables, direction, levels, dst->rows, source.rows, twiddles, node, n);
+    CHECK(all_as_expected(), "butterflies, direction=%d, levels=%d, n=%td, in place=%d", direction, levels, n, in_place);
+}
+
+static void check_field(void)
+{
+    for (uint32_t n = 0; n <= 260; n++) {
+        const uint32_t c = f->order <= 256 ? n % f->order : any_symbol();
+        check_scalars();
+        check_copy_rows(below(5), n);
+        for (int add = 0; add < 2; add++) {
+            check_row_product(n, c, add, -1);
+            check_row_product(n, n % 2 ? 1 : any_symbol(), add, below(2) ? below(3) : any_length());
+        }
+    }
+    for (int add = 0; add < 2; add++) {
+        for (ptrdiff_t m = 0; m <= 9; m++)
+            for (ptrdiff_t k = 0; k <= 4; k++)
+                check_matmul(m, k, any_length(), add);
+        /* Past the edges of a panel of src, in depth and in width. */
+        for (ptrdiff_t k = 63; k <= 65; k++)
+            check_matmul(1 + below(7), k, 1 + below(70), add);
+        check_matmul(2, 131, 67, add);
+        check_matmul(5, 17, 323, add);
+        check_matmul(7, 2, 2115, add);
+    }
+    for (ptrdiff_t side = 0; side <= 70; side++) {
+        check_transpose(side, below(40));
+        check_transpose(below(140), side);
+    }
+    if (f->p == 2)
+        for (int direction = MDRS_FORWARD; direction <= MDRS_TRANSPOSED_ADD; direction++)
+            for (int levels = 1; levels <= 4; levels++)
+                for (int in_place = 0; in_place < 2; in_place++) {
+                    check_butterflies(direction, levels, below(20), in_place);
+                    check_butterflies(direction, levels, any_length(), in_place);
+                    check_butterflies(direction, levels, 64 + in_place + below(2) * below(80), in_place);
+                }
+}
+
+/* Prints the outcome, and returns whether anything was wrong. */
+int check_backend(const mdrs_backend *backend)
+{
+    unsigned arithmetics = 0;
+    calls = failures = 0;
+    random_state = 1;
+    for (f = FIELDS; f < FIELDS + sizeof FIELDS / sizeof *FIELDS; f++) {
+        tables = tables_of(f, backend);
+        arithmetics |= 1u << f->arithmetic;
+        check_field();
+    }
+    f = FIELDS;
+    CHECK(arithmetics == (1u << MDRS_ARITHMETICS) - 1, "FIELDS lacks an arithmetic");
+    printf("%s: %ld wrong of %ld calls\n", backend->name, failures, calls);
+    fflush(stdout);
+    return failures != 0;
+}
+
+#ifdef STANDALONE
+int main(void)
+{
+    int failed = 0;
+    for (int i = 0; mdrs_usable_backend(i); i++)
+        failed |= check_backend(mdrs_usable_backend(i));
+    return failed;
+}
+#endif
