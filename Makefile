@@ -1,37 +1,68 @@
-# Every target works in a virtual environment of its own, which it sets up on first use.
+# Every target works in a virtual environment, which it sets up on first use. See docs/development.md.
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-SOURCES := pyproject.toml setup.py $(wildcard mdrs/*.pyx mdrs/*.pxd mdrs/_simd/*)
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint soak bench clean
+# Through the environment and unexpanded, so that neither make nor the shell interprets a file's name.
+export DEMO_FILE := $(value FILE)
+unexport FILE
 
-$(VENV)/built: $(SOURCES)
-	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --editable .
-	touch $@
-
-# The packages of an extra, without building the extensions again.
-$(VENV)/extra-%: pyproject.toml | $(VENV)/built
-	$(BIN)/python tools/requirements.py $* > $@.txt
-	$(BIN)/python -m pip install --quiet --requirement $@.txt
-	touch $@
+.PHONY: demo test lint kernels sanitize sanitize-quick soak fuzz bench wheel-check dist-check clean
+.NOTPARALLEL:
 
 demo: $(VENV)/built
-	$(BIN)/python examples/roundtrip.py $(if $(FILE),"$$FILE")
+	$(BIN)/python examples/roundtrip.py $${DEMO_FILE:+-- "$$DEMO_FILE"}
 
-test: $(VENV)/built $(VENV)/extra-test
-	$(BIN)/python -m pytest -n auto
+test: $(VENV)/built $(VENV)/group-test
+	$(BIN)/python -m pytest -n auto $(ARGS)
 
-lint: $(VENV)/built $(VENV)/extra-lint
+lint: $(VENV)/built $(VENV)/group-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/cython-lint mdrs/*.pyx mdrs/*.pxd
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest $(patsubst mdrs/%.pyx,mdrs.%,$(wildcard mdrs/*.pyx))
 
-soak: $(VENV)/built $(VENV)/extra-test
-	$(BIN)/python tests/soak.py
+kernels: $(VENV)/built $(VENV)/group-test
+	$(BIN)/python -m pytest -n auto -m emulated tests/kernels $(ARGS)
+
+sanitize: $(VENV)/built $(VENV)/group-sanitize
+	sh tools/sanitize.sh $(BIN) $(ARGS)
+
+sanitize-quick: $(VENV)/built $(VENV)/group-sanitize
+	BACKENDS=default sh tools/sanitize.sh $(BIN) tests/kernels tests/core -k "not process_limits and not galois"
+
+soak: $(VENV)/built $(VENV)/group-test
+	$(BIN)/python tests/soak.py $(ARGS)
+
+fuzz: $(VENV)/built $(VENV)/group-fuzz
+	$(BIN)/python tests/fuzz/fuzz.py $(ARGS)
+
+bench: $(VENV)/built $(VENV)/group-bench
+	mkdir -p build
+	$(BIN)/python -m pytest benchmarks --benchmark-quiet --benchmark-json=build/bench.json
+	$(BIN)/python benchmarks/report.py build/bench.json
+
+wheel-check: $(VENV)/group-dist
+	sh tools/dist_check.sh $(BIN) wheel
+
+dist-check: wheel-check
+	sh tools/dist_check.sh $(BIN) git
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info mdrs/*.so
+
+$(VENV)/created:
+	$(PYTHON) -m venv $(VENV)
+	$(INSTALL) "pip>=25.1"
+	touch $@
+
+$(VENV)/built: $(VENV)/created pyproject.toml setup.py $(wildcard mdrs/*.pyx mdrs/*.pxd mdrs/_simd/*)
+	@echo "Compiling the extensions takes a minute or two."
+	$(INSTALL) --editable .
+	touch $@
+
+$(VENV)/group-%: $(VENV)/created pyproject.toml
+	$(INSTALL) --group $*
+	touch $@

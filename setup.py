@@ -1,4 +1,4 @@
-"""Builds the extensions. MDRS_BOUNDS_CHECKS=1 turns Cython's run-time checks on."""
+"""Builds the extensions. MDRS_BOUNDS_CHECKS=1 turns Cython's run-time checks on, and optimizes less."""
 
 import os
 from glob import glob
@@ -8,6 +8,10 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 checked = os.environ.get("MDRS_BOUNDS_CHECKS") == "1"
+# -Og leaves the kernels' loops rolled up. Unrolled, they take minutes to compile with sanitizers.
+flags = ["-Og", "-g1"] if checked else ["-O2", "-g0"]
+# _gf takes as long as the rest together, so it starts first.
+sources = sorted(glob("mdrs/*.pyx"), key=lambda source: (Path(source).stem != "_gf", source))
 
 
 def extension(source: str) -> Extension:
@@ -19,13 +23,13 @@ def extension(source: str) -> Extension:
         [source, *kernels],
         include_dirs=["mdrs/_simd"],
         depends=glob("mdrs/_simd/*.h") if kernels else ["mdrs/_simd/kernels.h"],
-        extra_compile_args=[] if os.name == "nt" else ["-O2", "-g" if checked else "-g0"],
+        extra_compile_args=[] if os.name == "nt" else flags,
     )
 
 
 setup(
     ext_modules=cythonize(
-        [extension(source) for source in sorted(glob("mdrs/*.pyx"))],
+        [extension(source) for source in sources],
         build_dir="build/checked" if checked else "build/cython",
         compiler_directives={
             "language_level": 3,
