@@ -1,0 +1,103 @@
+"""Writing a sidecar."""
+
+import errno
+import os
+
+import numpy as np
+import xxhash
+
+from mdrs import ShardCodec
+from mdrs.storage._draft import Draft
+from mdrs.storage._format import Checksums, Header, Layout, content_digest, name_digest
+from mdrs.storage._paths import PathArgument, locate
+from mdrs.storage._plan import DEFAULT_REDUNDANCY, choose_layout, longest_burst, typical_blocks
+from mdrs.storage._results import Protection
+from mdrs.storage._source import Source
+from mdrs.storage._stripes import Stripe
+from mdrs.storage._work import Progress, Work
+
+
+def protect(
+    path: PathArgument,
+    *,
+    redundancy: float = DEFAULT_REDUNDANCY,
+    blocks: int | None = None,
+    sidecar: PathArgument | None = None,
+    force: bool = False,
+    threads: int = 1,
+    progress: Progress | None = None,
+) -> Protection:
+    """Write a sidecar from which damage to a file can be found and undone. The file is only read.
+
+    Args:
+        path: A regular file.
+        redundancy: The size of the parity, in percent of the file's.
+        blocks: Cut the file into at most this many equal blocks; about 2,000 by default. More blocks
+            withstand more separate faults.
+        sidecar: The sidecar's path, or the directory for it. By default, `path` with ".mdrs" added.
+        force: Replace a sidecar that exists.
+        threads: How many threads may read and compute.
+        progress: Called now and then with the name of the stage, the bytes done and the bytes in all.
+
+    Raises:
+        FileExistsError: The sidecar exists, and `force` is not set.
+        OSError: Reading or writing failed, or the file changed meanwhile. No sidecar is half written.
+    """
+    file, place = locate(path, sidecar)
+    work = Work(threads, progress)
+    with Source(file) as source:
+        layout = choose_layout(source.size, redundancy, blocks)
+        if not force and os.path.lexists(place):
+            raise FileExistsError(
+                errno.EEXIST, "The sidecar exists (--force or force=True replaces it)", str(place)
+            )
+        codec = ShardCodec(data=layout.data, parity=layout.parity) if layout.data else None
+        with Draft(place) as draft:
+            write_sidecar(source, draft, layout, name_digest(os.fsencode(file.name)), codec, work)
+            # Parity gives the content away, so the sidecar is as private as the file.
+            draft.finish(like=file, mode_mask=0o666)
+            source.require_unchanged()
+            draft.install(overwrite=force)
+
+    guaranteed = codec.guaranteed if codec is not None else 0
+    typical = typical_blocks(layout, guaranteed)
+    return Protection(
+        path=file,
+        sidecar=place,
+        size=layout.file_size,
+        sidecar_size=layout.sidecar_size,
+        block_size=layout.block_size,
+        data_blocks=layout.data,
+        parity_blocks=layout.parity,
+        guaranteed_blocks=guaranteed,
+        typical_blocks=typical,
+        guaranteed_burst=longest_burst(layout, guaranteed),
+        typical_burst=longest_burst(layout, typical),
+    )
+
+
+def write_sidecar(
+    source: Source, draft: Draft, layout: Layout, name: bytes, codec: ShardCodec | None, work: Work
+) -> Header:
+    """Fill `draft` with the sidecar of `source`. An empty file has no blocks, and no codec."""
+    work.begin("protecting", layout.file_size)
+    checksums = np.empty(0, np.uint64) if codec is None else _write_parity(source, draft, layout, codec, work)
+    header = Header(layout, name, content_digest(checksums[: layout.data]))
+    for offset, index in header.indexes(header.entries(checksums)):
+        draft.write(index, offset)
+    return header
+
+
+def _write_parity(source: Source, draft: Draft, layout: Layout, codec: ShardCodec, work: Work) -> Checksums:
+    """Return every block's checksum, taken from the very bytes that were encoded."""
+    data = layout.data
+    hashers = [xxhash.xxh3_64() for _ in range(data + layout.parity)]
+    stripe = Stripe(layout)
+    for shards in stripe:
+        stripe.read_data(source, work, observe=lambda block, piece: hashers[block].update(piece))
+        codec.encode(shards[:data], out=shards[data:], threads=work.threads)
+        for block in range(data, len(hashers)):
+            piece = stripe.piece(block)
+            hashers[block].update(piece)
+            draft.write(piece, stripe.offset(block))
+    return np.fromiter((hasher.intdigest() for hasher in hashers), np.uint64, len(hashers))
