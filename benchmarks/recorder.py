@@ -1,11 +1,13 @@
 """Time checked calls with pytest-benchmark and note what the report should show."""
 
+import collections
 import copy
 import time
 
 import mdrs
 
 MIN_ROUNDS, MAX_ROUNDS = 3, 200
+TURNS = 3
 
 
 class Recorder:
@@ -14,8 +16,9 @@ class Recorder:
     def __init__(self, request):
         self._request = request
         self._unused_timer = None
+        self._labels = collections.Counter()
 
-    def time(self, label, call, *, check, prepare=None, rounds=None, budget=0.3):
+    def time(self, label, call, *, check, prepare=None, rounds=None, budget=0.1):
         """Return the best time of `call()` in seconds.
 
         `check(result)` must be true after every call. `prepare()` runs before every call and returns a
@@ -45,6 +48,14 @@ class Recorder:
         timer.pedantic(timed, setup=set_up, rounds=rounds)
         check_last()
         return timer.stats.stats.min
+
+    def alternate(self, *measures):
+        """Call each of `measures` in turn, several times over, and return the least result of each.
+
+        A slow spell of the machine then falls on all sides of a ratio, or on none.
+        """
+        turns = [[measure() for measure in measures] for _ in range(TURNS)]
+        return [min(times) for times in zip(*turns, strict=True)]
 
     def comparison(self, work, *, peer, ours, theirs, target, size, unit="B", backend=None):
         """Note that `size` units took `ours` and `theirs` seconds; theirs / ours should reach `target`."""
@@ -81,6 +92,9 @@ class Recorder:
             self._unused_timer = copy.copy(timer)
         else:
             timer = copy.copy(self._unused_timer)
+        self._labels[label] += 1
+        if self._labels[label] > 1:
+            label += f" #{self._labels[label]}"
         timer.name += f" {label}"
         timer.fullname += f" {label}"
         return timer

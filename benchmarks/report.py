@@ -34,7 +34,8 @@ SWEEP_NOTES = {
 
 METHOD = """\
 - Everything is called from Python, on one thread unless a row says otherwise. Both sides of a ratio
-  are timed moments apart. A time is the best of several rounds, and each round's result is checked.
+  are timed in the same test, the quick ones in alternating turns.
+  A time is the best of its rounds, and each round's result is checked.
 - Rates count message bytes (1 MB = 10^6 bytes), or message symbols where a row says so.
 - Codes are built ahead. mdrs writes into a given array (`out=`), except through the reedsolo adapter;
   checking its arguments is in the timing. Each word has its own random error pattern. Each shard
@@ -98,7 +99,7 @@ def page(run, figures):
         f"Measured on {setting(run)}: {tables.score(records)}. `make bench` measures your machine and "
         "writes this page; [benchmarks/README.md](../benchmarks/README.md) says how to run a part.",
         *section(
-            "## Against other codecs",
+            "## Comparisons",
             "The ratio is the rate of mdrs over the peer's; below 1, the peer is faster. The targets were "
             "set for a CPU with AVX-512 and GFNI, and are not lowered for one without.",
             tables.comparisons(best),
@@ -144,6 +145,11 @@ def headline(run, figures):
     return "\n\n".join(filter(None, parts))
 
 
+def write(path, text):
+    path.write_text(text, encoding="utf-8")
+    print(f"wrote {path}")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("run", type=Path, help="the file that pytest wrote with --benchmark-json")
@@ -164,17 +170,18 @@ def main():
     if args.targets:
         print("\n\n".join(filter(None, [setting(run), tables.targets(records), not_measured(run["mdrs"])])))
         return
-    readme = (PROJECT / "README.md").read_text(encoding="utf-8")
-    if not HEADLINE_BLOCK.search(readme):
-        parser.error("README.md needs the lines <!-- headline --> and <!-- /headline -->")
 
     import plots  # only here, since Matplotlib is slow to load
 
     figures = plots.save_all(records, args.output / "docs" / "images", f"One thread on {setting(run)}")
-    readme = HEADLINE_BLOCK.sub(lambda found: f"{found[1]}\n{headline(run, figures)}\n{found[2]}", readme)
-    for name, text in (("docs/performance.md", page(run, figures)), ("README.md", readme)):
-        (args.output / name).write_text(text, encoding="utf-8")
-        print(f"wrote {args.output / name}")
+    write(args.output / "docs" / "performance.md", page(run, figures))
+    readme, blocks = HEADLINE_BLOCK.subn(
+        lambda found: f"{found[1]}\n{headline(run, figures)}\n{found[2]}",
+        (PROJECT / "README.md").read_text(encoding="utf-8"),
+    )
+    if not blocks:
+        parser.error("README.md needs the lines <!-- headline --> and <!-- /headline -->")
+    write(args.output / "README.md", readme)
 
 
 if __name__ == "__main__":

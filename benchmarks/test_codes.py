@@ -67,11 +67,12 @@ def against_libfec(record, compare):
         load = Workload(record, code, words)
         if (q, n, k) == (code.field.order, code.n, code.k) and q == 256:
             assert np.array_equal(peer.encoder(load.codewords.copy())(), load.codewords)
-        ours = load.encode() if errors is None else load.decode(errors)
         # libfec takes one word a call and gains nothing from more than stay in its cache.
-        theirs = time_libfec(record, peer, q, max(2, 2**15 // n), errors)
+        ours, theirs = record.alternate(
+            load.measure(errors), lambda: time_libfec(record, peer, q, max(2, 2**15 // n), errors)
+        )
         size = load.messages.nbytes if unit == "B" else load.messages.size
-        theirs *= size / (2 if q > 256 and unit == "B" else 1)
+        theirs *= size / (2 if q > 256 and unit == "B" else 1)  # the peer's symbols in as much data
         compare(
             work(subject, errors),
             peer=peer.name,
@@ -118,13 +119,17 @@ def test_galois(record, compare, q, errors, target):
     load = Workload(record, mdrs.reed_solomon(q, n=n, k=k), words)
     # galois encodes fastest in large batches, and decodes at one rate from a few dozen words up.
     if errors is None:
-        ours, method, source, expected = load.encode(), peer.encode, load.messages, load.codewords
+        method, source, expected = peer.encode, load.messages, load.codewords
     else:
-        ours, method = load.decode(errors), peer.decode
-        source, expected = load.damaged(errors)[:48], load.messages[:48]
+        method, source, expected = peer.decode, load.damaged(errors)[:48], load.messages[:48]
     source = peer.field(source)
     method(source)  # compiles
-    theirs = record.time("galois", lambda: method(source), check=lambda got: np.array_equal(got, expected))
+    ours, theirs = record.alternate(
+        load.measure(errors),
+        lambda: record.time(
+            "galois", lambda: method(source), check=lambda got: np.array_equal(got, expected)
+        ),
+    )
     compare(
         work(f"RS({n},{k}) over GF({q})", errors),
         peer="galois",
@@ -152,16 +157,20 @@ def test_reedsolo_adapter(record, compare, errors, target):
     codewords = [peer_encode(message) for message in messages]
     if errors is None:
         inputs, expected = messages, codewords
-        ours, theirs = lambda: [codec.encode(m) for m in inputs], lambda: [peer_encode(m) for m in inputs]
+        calls = lambda: [codec.encode(m) for m in inputs], lambda: [peer_encode(m) for m in inputs]
     else:
         words = np.frombuffer(b"".join(codewords), np.uint8).reshape(-1, 255)
         inputs, expected = [row.tobytes() for row in damage(words, 256, errors)], messages
-        ours, theirs = lambda: [codec.decode(w)[0] for w in inputs], lambda: [peer_decode(w) for w in inputs]
+        calls = lambda: [codec.decode(w)[0] for w in inputs], lambda: [peer_decode(w) for w in inputs]
+    ours, theirs = record.alternate(
+        lambda: record.time("mdrs", calls[0], check=lambda got: got == expected),
+        lambda: record.time("libfec", calls[1], check=lambda got: got == expected),
+    )
     compare(
         work("One 223-byte message a call, reedsolo adapter", errors),
         peer=peer.name,
-        ours=record.time("mdrs", ours, check=lambda got: got == expected),
-        theirs=record.time("libfec", theirs, check=lambda got: got == expected),
+        ours=ours,
+        theirs=theirs,
         target=target,
         size=223 * len(messages),
     )

@@ -26,10 +26,9 @@ LADDERS = {
 
 
 def test_cliff(record):
-    seconds = {
-        f"{q}^{ndim}": Workload(record, mdrs.Code(q, ndim=ndim, d=16), 64, label=f"{q}^{ndim}").encode()
-        for q, ndim in FIXED_LENGTH
-    }
+    codes = {f"{q}^{ndim}": mdrs.Code(q, ndim=ndim, d=16) for q, ndim in FIXED_LENGTH}
+    encodes = [Workload(record, code, 64, label=name).encode for name, code in codes.items()]
+    seconds = dict(zip(codes, record.alternate(*encodes), strict=True))
     slowest, fastest = max(seconds, key=seconds.get), min(seconds, key=seconds.get)
     what = f"Length 65536, encode time: slowest grid ({slowest}) over fastest ({fastest})"
     record.bound(what, seconds[slowest] / seconds[fastest], at_most=10, unit="x")
@@ -60,7 +59,7 @@ def test_growth_with_length(record, q):
     def steps():
         for shape in LADDERS[q]:
             code, name = mdrs.Code(q, shape=shape, d=9), grid_name(shape)
-            yield name, code.n, Workload(record, code, symbols // code.n, label=name, budget=0.1)
+            yield name, code.n, Workload(record, code, symbols // code.n, label=name)
 
     record_growth(record, f"Tenfold length, GF({q})", steps())
 
@@ -70,7 +69,7 @@ def test_growth_with_batch(record, q, d, words):
     # The same words are coded in calls of each size, which sets cache effects aside.
     code = mdrs.Code(q, ndim=2, d=d)
     steps = (
-        (batch, batch, Workload(record, code, words, batch=batch, label=f"batch {batch}", budget=0.1))
+        (batch, batch, Workload(record, code, words, batch=batch, label=f"batch {batch}"))
         for batch in (1, 10, 100, 1000, 10_000)
         if batch <= words
     )
@@ -114,8 +113,8 @@ def test_d1025(record, pattern):
         where, draw = CLUSTERS[pattern]
         received = load.codewords ^ np.array([draw(code.field, rng) for _ in load.codewords])
     assert ((received != load.codewords).sum(axis=1) == 512).all()
-    encodes = load.decode_words(received, pattern) / load.encode()
-    record.bound(f"256x256, d=1025: decode 512 errors {where}", encodes, at_most=100, unit="encodes")
+    decode, encode = record.alternate(lambda: load.decode_words(received, pattern), load.encode)
+    record.bound(f"256x256, d=1025: decode 512 errors {where}", decode / encode, at_most=100, unit="encodes")
 
 
 THREADED = {
@@ -136,7 +135,7 @@ def test_two_threads(record, case):
         pytest.skip("this machine has one core")
     what, build, words, errors = THREADED[case]
     loads = [Workload(record, build(), words, threads=count, label=f"threads={count}") for count in (1, 2)]
-    one, two = (load.encode() if errors is None else load.decode(errors) for load in loads)
+    one, two = record.alternate(*(load.measure(errors) for load in loads))
     record.bound(f"Two threads over one, {what}", one / two, at_least=1.7, unit="x")
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import peers
 import pytest
-from workload import aligned, random_symbols
+from workload import aligned, aligned_copy, random_symbols
 
 import mdrs
 
@@ -45,11 +45,15 @@ def test_isal_encode(record, data, parity, kib, target):
     field = mdrs.Field(256)
     isal_parity = [np.bitwise_xor.reduce(field.mul(row[:, None], source)) for row in matrix]
     calls = 20  # these shards fit in cache, and checking a round pushes them out
+    ours, theirs = record.alternate(
+        lambda: time_parity(record, "mdrs", lambda: codec.encode(source, out=out), out, shards[data:], calls),
+        lambda: time_parity(record, "ISA-L", isal_encode, out, np.array(isal_parity), calls),
+    )
     record.comparison(
         f"Shards {data}+{parity} of {kib} KiB: encode",
         peer="ISA-L",
-        ours=time_parity(record, "mdrs", lambda: codec.encode(source, out=out), out, shards[data:], calls),
-        theirs=time_parity(record, "ISA-L", isal_encode, out, np.array(isal_parity), calls),
+        ours=ours,
+        theirs=theirs,
         target=target,
         size=source.nbytes,
     )
@@ -65,13 +69,17 @@ def test_leopard_encode(record, data, parity):
     survivors = dict(enumerate(originals[parity:], parity))
     rebuilt = leopard.decode(data, parity, survivors, dict(enumerate(recovery)))
     assert rebuilt == dict(enumerate(originals[:parity]))
+    ours, theirs = record.alternate(
+        lambda: time_parity(record, "mdrs", lambda: codec.encode(source, out=out), out, shards[data:]),
+        lambda: record.time(
+            "leopard", lambda: leopard.encode(originals, parity), check=lambda got: got == recovery
+        ),
+    )
     record.comparison(
         f"Shards {data}+{parity} of 1 KiB: encode",
         peer="reed-solomon-leopard",
-        ours=time_parity(record, "mdrs", lambda: codec.encode(source, out=out), out, shards[data:]),
-        theirs=record.time(
-            "leopard", lambda: leopard.encode(originals, parity), check=lambda got: got == recovery
-        ),
+        ours=ours,
+        theirs=theirs,
         target=3,
         size=source.nbytes,
     )
@@ -81,7 +89,7 @@ def test_leopard_encode(record, data, parity):
 def test_leopard_rebuild(record, data, parity):
     leopard, codec = peers.leopard(), mdrs.ShardCodec(data=data, parity=parity)
     whole = encoded(codec, 1024)
-    shards = encoded(codec, 1024)
+    shards = aligned_copy(whole)
     originals = [row.tobytes() for row in whole[:data]]
     recovery = dict(enumerate(leopard.encode(originals, parity)))
     rng, missing = np.random.default_rng(3), []
@@ -101,21 +109,25 @@ def test_leopard_rebuild(record, data, parity):
             del survivors[number]
         return (survivors,)
 
-    record.comparison(
-        f"Shards {data}+{parity} of 1 KiB: rebuild {parity - 4}, a new pattern each time",
-        peer="reed-solomon-leopard",
-        ours=record.time(
+    ours, theirs = record.alternate(
+        lambda: record.time(
             "mdrs",
             lambda: codec.reconstruct(shards, missing),
             prepare=lose_ours,
             check=lambda _: np.array_equal(shards, whole),
         ),
-        theirs=record.time(
+        lambda: record.time(
             "leopard",
             lambda survivors: leopard.decode(data, parity, survivors, recovery),
             prepare=lose_theirs,
             check=lambda got: got == {number: originals[number] for number in missing},
         ),
+    )
+    record.comparison(
+        f"Shards {data}+{parity} of 1 KiB: rebuild {parity - 4}, a new pattern each time",
+        peer="reed-solomon-leopard",
+        ours=ours,
+        theirs=theirs,
         target=10,
         size=data * 1024,
     )

@@ -13,7 +13,7 @@ DIMENSIONS = {4: range(2, 11), 5: range(2, 10), 16: range(1, 6), 256: range(1, 4
 
 
 def profile(record, sweep, code, words, *, backend=None, **options):
-    load = Workload(record, code, words, budget=0.1, **options)
+    load = Workload(record, code, words, **options)
     seconds = {
         "encode": load.encode(),
         "detect": load.detect(),

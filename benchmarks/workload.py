@@ -62,9 +62,9 @@ class Workload:
     workloads in one test.
     """
 
-    def __init__(self, record, code, words, *, batch=None, threads=1, label="mdrs", **timing):
+    def __init__(self, record, code, words, *, batch=None, threads=1, label="mdrs"):
         self.code, self.batch, self.threads = code, batch or words, threads
-        self._label, self._time = label, functools.partial(record.time, **timing)
+        self._label, self._time = label, record.time
         self.messages = random_symbols(code.field.order, (words, code.k))
         self.codewords = aligned_copy(code.encode(self.messages))
         # Timed encodes are compared with these words, so show that they carry the messages through damage.
@@ -77,10 +77,16 @@ class Workload:
         return self._fill("encode", self._threaded(self.code.encode), self.messages, self.codewords)
 
     def decode(self, errors):
-        return self.decode_words(self.damaged(errors), f"{errors} errors")
+        return self.measure(errors)()
 
     def decode_words(self, received, name):
         return self._fill(f"decode {name}", self._threaded(self.code.decode), received, self.messages)
+
+    def measure(self, errors):
+        """Return a function that times decoding, or encoding if `errors` is None."""
+        if errors is None:
+            return self.encode
+        return functools.partial(self.decode_words, self.damaged(errors), f"{errors} errors")
 
     def detect(self):
         """Time clean words, which must be read to the end."""
