@@ -1,0 +1,144 @@
+"""A code over GF(2^m) seen as a code on bits."""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+import mdrs
+from mdrs.compat._arguments import checked_code, integer_array
+
+ERASED = 2
+
+Bits: TypeAlias = NDArray[np.int_]
+Symbols: TypeAlias = NDArray[Any]
+
+_MOST_MATRIX_ENTRIES = 2**28
+
+
+class BinaryImage:
+    """Each symbol is m bits, least significant first. The last axis holds any number of whole blocks.
+
+    With `reverse`, the symbols of each message and codeword come last to first.
+    """
+
+    def __init__(self, code: mdrs.Code, *, reverse: bool = False) -> None:
+        self.code = checked_code(code)
+        if code.field.characteristic != 2:
+            raise ValueError(f"bits need a code over GF(2^m), not GF({code.field.order})")
+        self.width = code.field.degree
+        self._order = slice(None, None, -1 if reverse else 1)
+        self._container = np.dtype(code.field.dtype).newbyteorder("<")
+
+    def encode(self, bits: ArrayLike) -> Bits:
+        return self._apply(self.code.encode, bits, self.code.k)
+
+    def syndrome(self, bits: ArrayLike) -> Bits:
+        return self._apply(self._syndrome, bits, self.code.n)
+
+    def project(self, bits: ArrayLike, *, erasures: bool = False) -> Bits:
+        """Read the messages off words without correcting them."""
+        blocks = self._blocks(bits, self.code.n, erasures)
+        return _flatten(self._read(blocks))
+
+    def decode(self, bits: ArrayLike, *, codeword: bool = False) -> tuple[Bits, NDArray[np.bool_]]:
+        """Return messages or codewords, and which blocks decoded. The rest are read as they came."""
+        blocks = self._blocks(bits, self.code.n, erasures=True)
+        erased = blocks == ERASED
+        mask = self._pack(erased) != 0 if erased.any() else None
+        result = self.code.try_decode(self._pack(blocks), erasures=mask)
+        decoded = self._unpack(result.codeword if codeword else result.message)
+        ok = np.asarray(result.ok)
+        if not ok.all():
+            failed = blocks[~ok]
+            decoded[~ok] = failed if codeword else self._read(failed)
+        return _flatten(decoded), ok
+
+    def generator_matrix(self) -> Bits:
+        return self._matrix(self.code.encode, self.code.k, self.code.n)
+
+    def projection_matrix(self) -> Bits:
+        return self._matrix(self._project, self.code.n, self.code.k)
+
+    def check_matrix(self) -> Bits:
+        return self._matrix(self._syndrome, self.code.n, self.code.n - self.code.k).T
+
+    def _project(self, words: Symbols) -> Symbols:
+        if self.code.systematic:
+            return words[..., : self.code.k]
+        return self._coefficients(words)[..., self._staircase()]
+
+    def _syndrome(self, words: Symbols) -> Symbols:
+        if self.code.systematic:
+            k = self.code.k
+            difference: Symbols = self.code.encode(words[..., :k])[..., k:] ^ words[..., k:]
+            return difference
+        return np.delete(self._coefficients(words), self._staircase(), axis=-1)
+
+    def _coefficients(self, words: Symbols) -> Symbols:
+        grids = words.reshape(*words.shape[:-1], *self.code.shape)
+        return mdrs.interpolate(self.code.field, grids, ndim=self.code.ndim).reshape(words.shape)
+
+    def _staircase(self) -> NDArray[np.intp]:
+        return np.asarray(np.ravel_multi_index(tuple(self.code.exponents.T), self.code.shape))
+
+    def _read(self, blocks: NDArray[np.uint8]) -> Bits:
+        """Project blocks, and mark the message bits that an erasure may have changed."""
+        message = self._unpack(self._project(self._pack(blocks)))
+        erased = blocks == ERASED
+        if self.code.systematic:
+            unknown = erased[..., self._order, :][..., : self.code.k, :][..., self._order, :]
+        else:
+            unknown = erased.any(axis=(-2, -1), keepdims=True)
+        return np.where(unknown, ERASED, message)
+
+    def _apply(self, function: Callable[[Symbols], Symbols], bits: ArrayLike, symbols: int) -> Bits:
+        return _flatten(self._unpack(function(self._pack(self._blocks(bits, symbols, erasures=False)))))
+
+    def _matrix(self, function: Callable[[Symbols], Symbols], inputs: int, outputs: int) -> Bits:
+        """Return the binary matrix of a linear map on symbols: row i is the image of bit i."""
+        shape = (inputs * self.width, outputs * self.width)
+        if shape[0] * max(shape[1], inputs) > _MOST_MATRIX_ENTRIES:
+            raise ValueError(
+                f"a binary matrix of {shape[0]} x {shape[1]} is too large to build; "
+                "encode, check and BerlekampDecoder work without one"
+            )
+        units = np.zeros((shape[0], inputs), self._container)
+        rows = np.arange(shape[0])
+        units[rows, rows // self.width] = 1 << rows % self.width
+        return self._unpack(function(units[:, self._order])).reshape(shape)
+
+    def _blocks(self, bits: ArrayLike, symbols: int, erasures: bool) -> NDArray[np.uint8]:
+        """Check bits, and shape them as (..., block, symbol, bit)."""
+        array = integer_array("input", bits)
+        blocks, spare = divmod(array.shape[-1], symbols * self.width)
+        if spare:
+            raise ValueError(
+                f"the last axis must be a multiple of {symbols * self.width} bits, not {array.shape[-1]}"
+            )
+        highest = ERASED if erasures else 1
+        if array.size and (array.min() < 0 or array.max() > highest):
+            allowed = "0, 1, or 2 for an erasure" if erasures else "0 or 1"
+            raise ValueError(f"bits must be {allowed}, not {array[(array < 0) | (array > highest)][0]}")
+        return array.astype(np.uint8, copy=False).reshape(*array.shape[:-1], blocks, symbols, self.width)
+
+    def _pack(self, blocks: NDArray[Any]) -> Symbols:
+        # packbits is far quicker over one long run than along a short axis, so fill each symbol out first.
+        padded = blocks
+        if self.width != 8 * self._container.itemsize:
+            padded = np.zeros((*blocks.shape[:-1], 8 * self._container.itemsize), np.uint8)
+            padded[..., : self.width] = blocks
+        symbols = np.packbits(padded, bitorder="little").view(self._container)
+        return symbols.reshape(blocks.shape[:-1])[..., self._order]
+
+    def _unpack(self, symbols: Symbols) -> Bits:
+        packed = np.ascontiguousarray(symbols[..., self._order], self._container)
+        bits = np.unpackbits(packed.reshape(-1).view(np.uint8), bitorder="little")
+        # A signed type, as in komm and CommPy: callers compute 1 - 2 * bits.
+        return bits.reshape(*symbols.shape, 8 * self._container.itemsize)[..., : self.width].astype(int)
+
+
+def _flatten(blocks: Bits) -> Bits:
+    return blocks.reshape(*blocks.shape[:-3], math.prod(blocks.shape[-3:]))

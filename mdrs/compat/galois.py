@@ -1,0 +1,321 @@
+"""galois's `ReedSolomon` on the mdrs core.
+
+Every other public name of galois is passed through, so `from mdrs.compat import galois` can replace
+`import galois`. Arrays come back as galois `FieldArray`s, but galois does none of the arithmetic.
+"""
+
+import functools
+import math
+from typing import Any, Literal
+
+import galois
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+import mdrs
+from mdrs._arguments import flag, integer
+from mdrs.compat._arguments import checked_code, integer_array
+from mdrs.compat._forward import forward_to
+from mdrs.compat._galois_field import field_class
+from mdrs.compat._matlab import matlab_field
+from mdrs.compat._multiples import Multiples
+from mdrs.compat._shortened import Shortenings, generator_polynomial
+from mdrs.field import as_field
+
+__all__ = ["ReedSolomon", "wrap"]
+
+__getattr__ = forward_to(galois, __name__)
+
+
+class _LinearCode:
+    """An mdrs code with the interface that galois's codes share."""
+
+    def __init__(self, code: mdrs.Code, field: Any, systematic: bool) -> None:
+        self._code = code
+        self._shortened = Shortenings(code)
+        self._field = field
+        self._systematic = systematic
+
+    def __repr__(self) -> str:
+        return f"mdrs.compat.galois.wrap({self._code!r})"
+
+    @property
+    def field(self) -> Any:
+        """The galois array class of the symbols."""
+        return self._field
+
+    @property
+    def n(self) -> int:
+        """Symbols in a codeword."""
+        return self._code.n
+
+    @property
+    def k(self) -> int:
+        """Symbols in a message."""
+        return self._code.k
+
+    @property
+    def d(self) -> int:
+        """The minimum distance."""
+        return self._code.d
+
+    @property
+    def t(self) -> int:
+        """The number of errors that is always corrected."""
+        return self._code.t
+
+    @property
+    def is_systematic(self) -> bool:
+        """Whether a codeword starts with its message."""
+        return self._systematic
+
+    @functools.cached_property
+    def G(self) -> Any:
+        """The generator matrix, (k, n)."""
+        return self._field(self._code.G)
+
+    @functools.cached_property
+    def H(self) -> Any:
+        """The parity-check matrix, (n - k, n)."""
+        return self._field(self._code.H)
+
+    def encode(self, message: ArrayLike, output: Literal["codeword", "parity"] = "codeword") -> Any:
+        """Encode along the last axis. A message of fewer than k symbols uses the shortened code."""
+        _check_output(output, "codeword", "parity")
+        if output == "parity" and not self._systematic:
+            raise ValueError("output='parity' needs a systematic code; use output='codeword'")
+        symbols = self._words("message", message, 1, self.k)
+        codeword = self._encode(symbols)
+        if output == "parity":
+            codeword = codeword[..., symbols.shape[-1] :]
+        return codeword.view(self._field)
+
+    def detect(self, codeword: ArrayLike) -> bool | NDArray[np.bool_]:
+        """Return True for each word that is no codeword."""
+        received = self._received(codeword)
+        detected = self._shortened[received.shape[-1]].detect(received)
+        return bool(detected) if received.ndim == 1 else detected
+
+    def decode(
+        self,
+        codeword: ArrayLike,
+        erasures: ArrayLike | None = None,
+        output: Literal["message", "codeword"] = "message",
+        errors: bool = False,
+    ) -> Any:
+        """Correct errors, and the erasures that a boolean mask marks.
+
+        As in galois, failure raises nothing and leaves the word as it came. Pass `errors=True` to get
+        `(decoded, counts)`, where a count leaves out erasures and is -1 for a word that failed.
+        """
+        _check_output(output, "message", "codeword")
+        received = self._received(codeword)
+        mask = None
+        if erasures is not None:
+            mask = np.asarray(erasures, dtype=bool)
+            if mask.shape != received.shape:
+                raise ValueError(f"erasures must be a mask of shape {received.shape}, not {mask.shape}")
+            # A word that fails is handed back in a FieldArray, which cannot hold a marker such as -1.
+            if not isinstance(codeword, self._field):
+                received = np.where(mask & ((received < 0) | (received >= self._field.order)), 0, received)
+
+        result = self._shortened[received.shape[-1]].try_decode(received, erasures=mask)
+        decoded = (self._message(result) if output == "message" else result.codeword).view(self._field)
+        if not errors:
+            return decoded
+        return decoded, int(result.errors) if received.ndim == 1 else np.asarray(result.errors, np.int64)
+
+    def _encode(self, message: NDArray[Any]) -> NDArray[Any]:
+        return self._shortened[message.shape[-1] + self._shortened.checks].encode(message)
+
+    def _message(self, result: mdrs.DecodeResult) -> NDArray[Any]:
+        return result.message
+
+    def _received(self, codeword: ArrayLike) -> NDArray[Any]:
+        return self._words("codeword", codeword, self._shortened.checks + 1, self.n)
+
+    def _words(self, name: str, words: ArrayLike, shortest: int, longest: int) -> NDArray[Any]:
+        array = np.asarray(words)
+        if array.dtype.kind in "OU":  # galois also reads elements written as polynomials, like "x + 1"
+            array = np.asarray(self._field(words))
+        array = integer_array(name, array)
+        if not shortest <= array.shape[-1] <= longest:
+            raise ValueError(
+                f"the last axis of {name} must have {shortest} to {longest} symbols, not shape {array.shape}"
+            )
+        return array
+
+
+class ReedSolomon(_LinearCode):
+    """The cyclic Reed-Solomon code whose generator has the roots alpha^c .. alpha^(c + d - 2).
+
+    Args:
+        n: The length, a divisor of q - 1. For another length, pass shorter messages to a longer code.
+        k: The message length. Give this or `d`.
+        d: The distance, n - k + 1.
+        field: A galois field class of up to 65536 elements. The default is the least GF(2^m) with more
+            than n elements, on MATLAB's polynomial.
+        alpha: An element of order n. The default is a power of the field's primitive element.
+        c: The exponent of the first root.
+        systematic: If false, the codeword of m(x) is m(x) g(x).
+
+    Example:
+        >>> rs = ReedSolomon(15, 9)
+        >>> word = rs.encode([1, 2, 3])
+        >>> word[0] = 7
+        >>> rs.decode(word, errors=True)
+        (GF([1, 2, 3], order=2^4), 1)
+    """
+
+    def __init__(
+        self,
+        n: int,
+        k: int | None = None,
+        d: int | None = None,
+        field: Any = None,
+        alpha: Any = None,
+        c: int = 1,
+        systematic: bool = True,
+    ) -> None:
+        n = integer("n", n, 1, 65535)
+        k = _message_length(n, k, d)
+        self._c = integer("c", c, 0)
+        systematic = flag("systematic", systematic)
+        if field is None:
+            field = field_class(matlab_field(n.bit_length()))
+        elif not (isinstance(field, type) and issubclass(field, galois.FieldArray)):
+            raise TypeError(f"field must be a class made by galois.GF, not {field!r}")
+        self._alpha = _root_of_unity(field, n, alpha)
+        code = mdrs.reed_solomon(field, n=n, k=k, alpha=self._alpha, c=self._c % n)
+        super().__init__(code, field, systematic)
+
+    def __repr__(self) -> str:
+        return f"<Reed-Solomon Code: {[self.n, self.k, self.d]} over {self._field.name}>"
+
+    def __str__(self) -> str:
+        facts = {"[n, k, d]": [self.n, self.k, self.d], "field": self._field.name}
+        for name in ("generator_poly", "is_primitive", "is_narrow_sense", "is_systematic"):
+            facts[name] = getattr(self, name)
+        return "\n  ".join(["Reed-Solomon Code:", *(f"{name}: {value}" for name, value in facts.items())])
+
+    @property
+    def alpha(self) -> Any:
+        """The element of order n whose powers are the roots."""
+        return self._field(self._alpha)
+
+    @property
+    def c(self) -> int:
+        """The exponent of the first root."""
+        return self._c
+
+    @property
+    def is_primitive(self) -> bool:
+        """Whether n = q - 1."""
+        return self.n == self._code.field.order - 1
+
+    @property
+    def is_narrow_sense(self) -> bool:
+        """Whether c = 1."""
+        return self._c == 1
+
+    @functools.cached_property
+    def roots(self) -> Any:
+        """The d - 1 roots of the generator polynomial."""
+        return self._powers_of_alpha(self._root_exponents())
+
+    @functools.cached_property
+    def generator_poly(self) -> Any:
+        """g(x), which divides every codeword, as a `galois.Poly`."""
+        return galois.Poly(self._field(generator_polynomial(self._code)))
+
+    @functools.cached_property
+    def parity_check_poly(self) -> Any:
+        """h(x) = (x^n - 1) / g(x), as a `galois.Poly`."""
+        modulus = np.zeros(self.n + 1, np.int64)
+        modulus[[0, -1]] = 1, self._code.field.characteristic - 1
+        return galois.Poly(self._field(_multiples(self._code, self.n + 1).divide(modulus)))
+
+    @functools.cached_property
+    def G(self) -> Any:
+        """The generator matrix, (k, n)."""
+        if self._systematic:
+            return self._field(self._code.G)
+        shifts = np.pad(generator_polynomial(self._code), self.k - 1)
+        return self._field(np.lib.stride_tricks.sliding_window_view(shifts, self.n)[::-1], order="C")
+
+    @functools.cached_property
+    def H(self) -> Any:
+        """The parity-check matrix, (n - k, n). Row i evaluates a word at root i."""
+        return self._powers_of_alpha(np.outer(self._root_exponents(), np.arange(self.n)[::-1]))
+
+    def _root_exponents(self) -> NDArray[np.int64]:
+        return np.arange(self.d - 1, dtype=np.int64) + self._c % self.n
+
+    def _powers_of_alpha(self, exponents: NDArray[np.int64]) -> Any:
+        field = self._code.field
+        return self._field(field.exp[exponents * int(field.log[self._alpha]) % (field.order - 1)])
+
+    def _encode(self, message: NDArray[Any]) -> NDArray[Any]:
+        if self._systematic:
+            return super()._encode(message)
+        return _multiples(self._code, message.shape[-1] + self._shortened.checks).multiply(message)
+
+    def _message(self, result: mdrs.DecodeResult) -> NDArray[Any]:
+        if self._systematic:
+            return result.message
+        # A failed word is no multiple of g(x), but the codeword that starts like it has the same quotient.
+        codeword = result.codeword if np.all(result.ok) else super()._encode(result.message)
+        return _multiples(self._code, codeword.shape[-1]).divide(codeword)
+
+
+def wrap(code: mdrs.Code) -> _LinearCode:
+    """Give any mdrs code galois's interface.
+
+    The result has `encode`, `decode`, `detect`, `field`, `n`, `k`, `d`, `t`, `G`, `H` and `is_systematic`.
+    A short message uses `code.shorten`, so its codeword is systematic even if the code is not.
+
+    Example:
+        >>> rs = wrap(mdrs.Code(16, ndim=2, d=9))
+        >>> rs.encode(rs.field.Random(rs.k)).shape
+        (256,)
+    """
+    code = checked_code(code)
+    return _LinearCode(code, field_class(code.field), code.systematic)
+
+
+@functools.lru_cache(maxsize=32)
+def _multiples(code: mdrs.Code, length: int) -> Multiples:
+    return Multiples(code.field, generator_polynomial(code), length)
+
+
+def _check_output(output: str, *choices: str) -> None:
+    if output not in choices:
+        raise ValueError(f"output must be {' or '.join(map(repr, choices))}, not {output!r}")
+
+
+def _message_length(n: int, k: int | None, d: int | None) -> int:
+    if d is None:
+        if k is None:
+            raise ValueError("give the message length k or the distance d")
+        return integer("k", k, 1, n)
+    length = n + 1 - integer("d", d, 1, n)
+    if k is not None and integer("k", k, 1, n) != length:
+        raise ValueError(f"k={k} and d={d} disagree: k + d must be n + 1 = {n + 1}")
+    return length
+
+
+def _root_of_unity(array_class: Any, n: int, alpha: Any) -> int:
+    """Return the caller's `alpha` once it is seen to have order n, or galois's default."""
+    field = as_field(array_class)
+    units = field.order - 1
+    if units % n:
+        raise ValueError(
+            f"n={n} must divide {units} for a code over {array_class.name}; "
+            f"for other lengths, pass shorter messages to the code with n={units}"
+        )
+    if alpha is None:
+        return int(field.exp[int(field.log[int(array_class.primitive_element)]) * (units // n) % units])
+    element = int(array_class(alpha))
+    if element == 0 or math.gcd(int(field.log[element]), units) != units // n:
+        raise ValueError(f"alpha={element} must have order n={n} in {array_class.name}")
+    return element
