@@ -5,9 +5,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import reference
 
 import mdrs
-import reference
 
 # One field or more for each kind of arithmetic, on both sides of each change of symbol width.
 ORDERS = [
@@ -152,7 +152,7 @@ def sample(case, count, rng):
 
 
 def _damage_order(model, count, rng):
-    """Rank each word's positions: at random, or crowded onto lines or into a box, where decoding is hardest."""
+    """Rank each word's positions: at random, or crowded onto lines or into a box, which is harder."""
     keys = rng.random((count, model.n))
     crowded = rng.random((count, 1)) < 0.7
     for coordinate in model.points.T:

@@ -1,0 +1,174 @@
+"""Encoding and decoding against the reference, for each kind of field, axis, rate, batch and mask."""
+
+import dataclasses
+
+import numpy as np
+import pytest
+import trials
+from numpy.testing import assert_array_equal
+from trials import Cyclic, Grid
+
+import mdrs
+from mdrs import _backend
+
+GRIDS = [
+    # Binary fields up to 4 bits.
+    Grid(2, (2,) * 7, 8),
+    Grid(2, (2,) * 6, 32),
+    Grid(4, (4, 4, 4), 9),
+    Grid(4, (3, 1, 4, 2), 6),
+    Grid(8, (8, 8), 40),
+    Grid(16, (16,), 7),
+    Grid(16, (16, 16), 9),
+    Grid(16, (16, 16), 100),
+    Grid(16, (11, 13), 12, poly=0x1F),
+    Grid(16, (8, 4, 16), 11),
+    Grid(16, (16, 16), corners=((15, 9), (12, 12), (7, 14))),
+    # Up to 8 bits.
+    Grid(32, (32, 32), 17),
+    Grid(256, (256,), 33),
+    Grid(256, (255,), 200),
+    Grid(256, (1, 129), 10),
+    Grid(256, (128, 1), 10),
+    Grid(256, (4, 256), 17),
+    Grid(256, (256, 3), 18, poly=0x11B),
+    Grid(256, (37, 41), 21),
+    Grid(256, (5, 6, 7), 13),
+    # Up to 16 bits.
+    Grid(512, (512,), 20),
+    Grid(512, (3, 257), 9),
+    Grid(4096, (16, 32), 14),
+    Grid(65536, (300,), 17),
+    Grid(65536, (9, 10), 60),
+    Grid(65536, (4, 5, 8), 9),
+    # Primes.
+    Grid(3, (3, 3, 3, 3), 9),
+    Grid(5, (5, 5), 16),
+    Grid(13, (13, 1, 13), 11),
+    Grid(251, (251,), 30),
+    Grid(251, (16, 45), 13),
+    Grid(257, (257,), 33),
+    Grid(257, (2, 256), 10),
+    Grid(65521, (200,), 150),
+    Grid(65521, (20, 21), 15),
+    # Odd extensions.
+    Grid(9, (9, 9), 10),
+    Grid(9, (4, 9, 5), 70, poly=10),
+    Grid(243, (243,), 16),
+    Grid(243, (27, 10), 12),
+    Grid(343, (343,), 11),
+    Grid(2187, (12, 17), 9),
+    # No checks, one check, and one message symbol.
+    Grid(16, (16, 16), 1),
+    Grid(7, (1,), 1),
+    Grid(256, (9, 9), 2),
+    Grid(5, (5, 4), 20),
+]
+LONG_GRIDS = [
+    Grid(256, (256, 256), 17),
+    Grid(16, (16, 16, 16), 17),
+    Grid(4096, (4096,), 33),
+    Grid(65536, (2500,), 12),
+    Grid(2053, (2053,), 12),
+    Grid(65521, (2100,), 9),
+]
+CYCLIC = [
+    Cyclic(4, 3, 1),
+    Cyclic(16, 15, 7, c=0),
+    Cyclic(16, 5, 2, alpha=8),
+    Cyclic(256, 255, 223),
+    Cyclic(256, 255, 20, c=254),
+    Cyclic(256, 204, 188, c=0),
+    Cyclic(256, 51, 40, c=7, alpha=2, poly=0x11B),
+    Cyclic(256, 30, 30),
+    Cyclic(1024, 544, 514, c=0),
+    Cyclic(65536, 400, 384, c=1000),
+    Cyclic(7, 6, 2, c=3),
+    Cyclic(257, 256, 224),
+    Cyclic(929, 100, 68),
+    Cyclic(65521, 90, 71, c=65519),
+    Cyclic(27, 26, 17, c=5),
+    Cyclic(729, 200, 190),
+]
+
+
+def forms(case):
+    """The paper's form, the systematic one, and that shortened by one, by half, and to a few symbols."""
+    k = int(case.staircase.sum())
+    cuts = sorted({0, 1, k // 2, k - 3} & set(range(k)))
+    return [case, *(dataclasses.replace(case, systematic=True, shortened=cut) for cut in cuts)]
+
+
+SHORT = [form for case in GRIDS for form in forms(case)] + CYCLIC
+LONG = [
+    *(form for case in LONG_GRIDS for form in forms(case)),
+    Grid(256, (256, 256), 17, shortened=65536 - 1000),
+    Grid(256, (64, 64, 64), 9, shortened=64**3 - 500),
+    Grid(2187, (2187,), 9, systematic=True),
+    Grid(4099, (2, 2100), 7, systematic=True),
+    Grid(65536, (65536,), 17, systematic=True),
+    Grid(65536, (65535,), 9, systematic=True),
+    Grid(65521, (65521,), 9, shortened=60000),
+    Cyclic(65536, 65535, 65519),
+]
+
+
+def check(case, sizes):
+    """Give every back end the same batches, with no mask, a shared one, and one for each word."""
+    rng, model, codes = np.random.default_rng(case.model.n), case.model, []
+    for name in mdrs.backends():
+        with _backend.using(name):
+            codes.append(case.build())
+    assert (codes[0].n, codes[0].k, codes[0].d) == (model.n, model.k, model.d)
+
+    for count in sizes:
+        messages, sent = trials.sample(case, count, rng)
+        for code in codes:
+            assert_array_equal(code.encode(messages), sent, strict=True)
+            assert_array_equal(code.decode(sent), messages, strict=True)
+            assert not code.detect(sent).any()
+
+        excess = np.arange(count) % 5 == 4
+        errors_only, _ = trials.damage(model, sent, (model.d - 1) // 2 + excess, 0, rng)
+        shared, mask = trials.at_the_bound(model, sent, rng, 1, excess)
+        each = trials.at_the_bound(model, sent, rng, None, excess)
+        for received, erased in [(errors_only, None), (shared, mask[0]), each]:
+            first, *others = (code.try_decode(received, erasures=erased) for code in codes)
+            trials.judge(model, messages, sent, received, False if erased is None else erased, first)
+            for other in others:
+                for part in ("ok", "errors", "codeword", "message"):
+                    assert np.array_equal(getattr(other, part), getattr(first, part)), part
+
+
+@pytest.mark.parametrize("case", SHORT, ids=repr)
+def test_short_codes(case):
+    check(case, (1, 5, 64, 71))
+
+
+@pytest.mark.parametrize("case", LONG, ids=repr)
+def test_long_codes(case):
+    check(case, (1, 9))
+
+
+@pytest.mark.parametrize("case", SHORT[::7], ids=repr)
+def test_large_batches(case):
+    check(case, (128, 517))
+
+
+@pytest.mark.parametrize("case", [case for case in SHORT if case.model.d > 1], ids=repr)
+def test_erasures_at_the_distance_and_beyond(case, rng):
+    code, model = case.build(), case.model
+    for count, patterns in [(1, 1), (66, 1), (12, 6)]:
+        messages, sent = trials.sample(case, count, rng)
+        erasures = rng.integers(model.d, model.n - model.k + 2, count)
+        received, erased = trials.damage(model, sent, np.arange(count) % 5 == 4, erasures, rng, patterns)
+        result = code.try_decode(received, erasures=erased[0] if patterns == 1 else erased)
+        trials.judge(model, messages, sent, received, erased, result)
+
+
+@pytest.mark.parametrize("case", [case for case in SHORT if case.model.d > 1], ids=repr)
+def test_detect_sees_fewer_than_d_errors(case, rng):
+    _, sent = trials.sample(case, 20, rng)
+    errors = rng.integers(1, case.model.d, 20) * (np.arange(20) % 3 > 0)
+    received, _ = trials.damage(case.model, sent, errors, 0, rng)
+    assert_array_equal(case.build().detect(received), errors > 0, strict=True)

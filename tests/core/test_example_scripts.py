@@ -1,0 +1,27 @@
+"""The demo and the soak run, as `make` starts them."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+DEMO = ROOT / "examples" / "roundtrip.py"
+
+
+@pytest.mark.parametrize(("length", "words"), [(0, 0), (1, 1), (65486, 1), (64 * 65486 + 1, 65)])
+def test_demo_on_a_file_of_any_length(run_python, tmp_path, length, words, rng):
+    path = tmp_path / "a file"
+    path.write_bytes(rng.bytes(length))
+    output = run_python(DEMO, path)
+    assert f"corrected  {8 * words} bytes" in output
+    assert "identical" in output
+
+
+def test_demo_without_a_file(run_python):
+    assert re.search(r"\[65536, 65486, 17\].*corrected  [1-9].*MB/s.*identical", run_python(DEMO), re.DOTALL)
+
+
+def test_a_short_soak(run_python):
+    output = run_python(ROOT / "tests" / "soak.py", "--words", 3000, "--codes", 15)
+    assert re.search(r"3,000 words on 15 codes .*; 0 broke the rule", output)
