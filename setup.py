@@ -8,7 +8,6 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 checked = os.environ.get("MDRS_BOUNDS_CHECKS") == "1"
-# -Og leaves the kernels' loops rolled up. Unrolled, they take minutes to compile with sanitizers.
 flags = ["-Og", "-g1"] if checked else ["-O2", "-g0"]
 # _gf takes as long as the rest together, so it starts first.
 sources = sorted(glob("mdrs/*.pyx"), key=lambda source: (Path(source).stem != "_gf", source))

@@ -8,7 +8,9 @@ shift
 sanitizers="-fsanitize=address,undefined -fno-sanitize-recover=all"
 library=$PWD/build/sanitize/lib
 
-CC=gcc MDRS_BOUNDS_CHECKS=1 CFLAGS="$sanitizers -fno-omit-frame-pointer" LDFLAGS=$sanitizers \
+# Inlined and unrolled as usual, each back end would take most of a minute to instrument.
+rolled_up="-Dalways_inline=unused -D_Pragma(text)= -w"
+CC=gcc MDRS_BOUNDS_CHECKS=1 CFLAGS="$sanitizers $rolled_up -fno-omit-frame-pointer" LDFLAGS=$sanitizers \
     "$bin/python" setup.py --quiet build --build-base build/sanitize --build-lib "$library"
 
 : "${BACKENDS:=$("$bin/python" -c 'import mdrs; print(*mdrs.backends())')}"
