@@ -110,20 +110,17 @@ def test_decode_matches_within_the_bound(pair, rng):
             )
 
 
-def test_beyond_the_bound_only_false_successes_differ(pair, rng):
+def test_decode_matches_beyond_the_bound(pair, rng):
     ours, theirs = pair
     splits = [(max(0, (ours.d - s + 1) // 2), s) for s in rng.integers(0, ours.d + 1, min(40, 300 // ours.n))]
     for length in {(ours.k + 1) // 2, ours.k}:
         sent = ours.encode(ours.field.Random((len(splits), length), seed=rng))
         received, mask = damage(rng, sent, splits)
         words, counts = ours.decode(received, mask, "codeword", True)
-        their_words, their_counts = theirs.decode(received, mask, "codeword", True)
-
-        false = (their_counts >= 0) & theirs.detect(their_words)
-        assert (counts[false] == -1).all()
-        assert_same((words[~false], counts[~false]), (their_words[~false], their_counts[~false]))
+        assert_same((words, counts), theirs.decode(received, mask, "codeword", True))
+        assert not theirs.detect(words)[counts >= 0].any()
         assert_same(words[counts < 0], received[counts < 0])
-        assert_same(ours.decode(received, mask)[~false], theirs.decode(received, mask)[~false])
+        assert_same(ours.decode(received, mask), theirs.decode(received, mask))
 
 
 def test_rs_255_223_matches(rng):
