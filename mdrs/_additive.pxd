@@ -4,6 +4,9 @@ from libc.stdint cimport uint16_t
 from mdrs._gf cimport GF, Direction, Rows, Tables
 from mdrs._memory cimport Arena
 
+cdef enum:
+    SMALL_TILE_SYMBOLS = 256 * 64
+
 
 cdef class Subspace:
     cdef Tables tables
@@ -24,9 +27,12 @@ cdef class Subspace:
     ) noexcept nogil
     cdef void convert(self, Direction direction, char *tile, int bits, Py_ssize_t n) noexcept nogil
 
-    cdef void forward(
-        self, Direction direction, Rows dst, char *tile, int bits, Py_ssize_t node, Py_ssize_t n
+    cdef void whole_field(self, bint inverse, Rows data, Py_ssize_t n, char *tile) noexcept nogil
+    cdef void cantor256(
+        self, bint inverse, Rows coefficients, Rows values, Py_ssize_t node, Py_ssize_t n, char *tile
     ) noexcept nogil
+    cdef void cantor65536(self, bint inverse, Rows coefficients, Rows values, Py_ssize_t n, char *tile) noexcept nogil
+    cdef void forward(self, Rows dst, char *tile, int bits, Py_ssize_t node, Py_ssize_t n) noexcept nogil
     cdef void backward(
         self, Direction direction, char *dst, Rows src, char *tile, int bits, Py_ssize_t node, Py_ssize_t n
     ) noexcept nogil

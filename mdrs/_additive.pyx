@@ -10,14 +10,15 @@ Going from monomials to that basis is repeated division by the s_k. In a Cantor 
 m is a power of two, s_k is x^(2^k) + x for k a power of two. The change is then XOR only, and after one
 Taylor expansion the transform of 2^(2k) points falls apart into transforms of 2^k.
 
-A tile is scratch of 2^bits rows of n symbols with no gaps, so neighbouring rows are one long row.
+A tile is scratch of 2^bits rows of n symbols with no gaps, so neighbouring rows are one long row. For
+2^16 rows n is at most 64, and SMALL_TILE_SYMBOLS more follow.
 """
 
 from libc.stdint cimport uint32_t
 
 from mdrs._gf cimport (
     FORWARD, FORWARD_CANTOR, INVERSE, INVERSE_CANTOR, TRANSPOSED, TRANSPOSED_ADD,
-    copy_rows, div, indexed, mul, muladd, rows_from, scale, strided,
+    copy_rows, div, indexed, mul, muladd, row, rows_from, scale, strided,
 )
 from mdrs._memory cimport clear
 
@@ -25,6 +26,7 @@ import numpy as np
 
 cdef enum:
     REGISTER_BITS = 4
+    SMALL_LANES = 64
 
 
 cdef list cantor_basis(const GF *f):
@@ -55,12 +57,6 @@ cdef void taylor(const GF *f, char *tile, int bits, int low, Py_ssize_t n, bint 
     if undo:
         muladd(f, tile + small * pitch, upper, 1, (high - small) * n)
         muladd(f, upper, upper + (high - small) * pitch, 1, small * n)
-
-
-cdef inline int low_bits(Direction direction, int bits) noexcept nogil:
-    if direction == FORWARD_CANTOR or direction == INVERSE_CANTOR:
-        return bits // 2
-    return (bits - 1) // REGISTER_BITS * REGISTER_BITS
 
 
 cdef class Subspace:
@@ -102,18 +98,14 @@ cdef class Subspace:
         """Turn `size` strided rows of monomial coefficients into the values at the elements below `size`."""
         cdef const GF *f = self.f
         cdef Rows work = strided(tile, n * f.width)
-        cdef Rows by_point = indexed(<void *>data.base, data.stride, self.point_at)
         cdef Py_ssize_t padding = (1 << self.bits) - size
-        if self.cantor and self.bits <= REGISTER_BITS:
-            f.kernels.butterflies(f, FORWARD_CANTOR, self.bits, by_point, data, self.twiddles, 1, n)
+        if self.cantor:
+            self.whole_field(False, data, n, tile)
             return
         copy_rows(f, work, data, size, n)
-        if self.cantor:
-            self.forward(FORWARD_CANTOR, by_point, tile, self.bits, 1, n)
-            return
         clear(tile + size * work.stride, padding * work.stride)
         self.convert(FORWARD, tile, self.bits, n)
-        self.forward(FORWARD, work if padding else data, tile, self.bits, 1, n)
+        self.forward(work if padding else data, tile, self.bits, 1, n)
         if padding:
             copy_rows(f, data, work, size, n)
 
@@ -121,18 +113,75 @@ cdef class Subspace:
         """Undo `evaluate`."""
         cdef const GF *f = self.f
         cdef Rows work = strided(tile, n * f.width)
-        cdef Rows by_point = indexed(<void *>data.base, data.stride, self.point_at)
-        if self.cantor and self.bits <= REGISTER_BITS:
-            f.kernels.butterflies(f, INVERSE_CANTOR, self.bits, data, by_point, self.twiddles, 1, n)
-            return
         if self.cantor:
-            self.backward(INVERSE_CANTOR, tile, by_point, tile, self.bits, 1, n)
-        else:
-            copy_rows(f, work, data, size, n)
-            clear(tile + size * work.stride, ((1 << self.bits) - size) * work.stride)
-            self.truncated_inverse(tile, self.bits, 1, size, n)
-            self.convert(INVERSE, tile, self.bits, n)
+            self.whole_field(True, data, n, tile)
+            return
+        copy_rows(f, work, data, size, n)
+        clear(tile + size * work.stride, ((1 << self.bits) - size) * work.stride)
+        self.truncated_inverse(tile, self.bits, 1, size, n)
+        self.convert(INVERSE, tile, self.bits, n)
         copy_rows(f, data, work, size, n)
+
+    cdef void whole_field(self, bint inverse, Rows data, Py_ssize_t n, char *tile) noexcept nogil:
+        """Either direction in a Cantor basis, whose order of points is undone by where rows are stored."""
+        cdef const GF *f = self.f
+        cdef Rows by_point = indexed(<void *>data.base, data.stride, self.point_at)
+        if self.bits <= REGISTER_BITS and inverse:
+            f.kernels.butterflies(f, INVERSE_CANTOR, self.bits, data, by_point, self.twiddles, 1, 1, n)
+        elif self.bits <= REGISTER_BITS:
+            f.kernels.butterflies(f, FORWARD_CANTOR, self.bits, by_point, data, self.twiddles, 1, 1, n)
+        elif self.bits == 8:
+            self.cantor256(inverse, data, by_point, 1, n, tile)
+        else:
+            self.cantor65536(inverse, data, by_point, n, tile)
+
+    cdef void cantor256(
+        self, bint inverse, Rows coefficients, Rows values, Py_ssize_t node, Py_ssize_t n, char *tile
+    ) noexcept nogil:
+        """Three passes: the Taylor expansion, and 16 points in registers twice. `coefficients` is strided."""
+        cdef const GF *f = self.f
+        cdef Py_ssize_t pitch = n * f.width
+        cdef Rows rows = strided(tile, pitch), blocks = strided(tile, 16 * pitch)
+        cdef bint wide = pitch >= 64
+        if inverse:
+            f.kernels.butterflies(f, INVERSE_CANTOR, 4, rows, values, self.twiddles, 16 * node, 16, n)
+            f.kernels.butterflies(f, INVERSE_CANTOR, 4, blocks, blocks, self.twiddles, node, 1, 16 * n)
+            if wide:
+                f.kernels.taylor256(<void *>coefficients.base, coefficients.stride, tile, pitch, pitch, True)
+            else:
+                taylor(f, tile, 8, 4, n, True)
+                copy_rows(f, coefficients, rows, 256, n)
+            return
+        if wide:
+            f.kernels.taylor256(tile, pitch, <void *>coefficients.base, coefficients.stride, pitch, False)
+        else:
+            copy_rows(f, rows, coefficients, 256, n)
+            taylor(f, tile, 8, 4, n, False)
+        f.kernels.butterflies(f, FORWARD_CANTOR, 4, blocks, blocks, self.twiddles, node, 1, 16 * n)
+        f.kernels.butterflies(f, FORWARD_CANTOR, 4, values, rows, self.twiddles, 16 * node, 16, n)
+
+    cdef void cantor65536(self, bint inverse, Rows coefficients, Rows values, Py_ssize_t n, char *tile) noexcept nogil:
+        """The same one size up: a Taylor expansion, and 256 points twice, each through a small tile."""
+        cdef const GF *f = self.f
+        cdef Py_ssize_t pitch = n * f.width, step, i
+        cdef char *small = tile + (pitch << 16)
+        cdef Rows across
+        if not inverse:
+            copy_rows(f, strided(tile, pitch), coefficients, 1 << 16, n)
+            taylor(f, tile, 16, 8, n, False)
+        for step in range(2):
+            if step == inverse:
+                for i in range(256 * n // SMALL_LANES):
+                    across = strided(tile + i * SMALL_LANES * f.width, 256 * pitch)
+                    self.cantor256(inverse, across, across, 1, SMALL_LANES, small)
+            else:
+                for i in range(256):
+                    self.cantor256(
+                        inverse, strided(tile + 256 * i * pitch, pitch), rows_from(values, 256 * i), 256 + i, n, small
+                    )
+        if inverse:
+            taylor(f, tile, 16, 8, n, True)
+            copy_rows(f, coefficients, strided(tile, pitch), 1 << 16, n)
 
     cdef void add_block_sums(
         self, char *sums, Rows block, int bits, Py_ssize_t number, Py_ssize_t n, char *tile, bint first
@@ -176,23 +225,17 @@ cdef class Subspace:
             self.convert(direction, tile, k, n)
             self.convert(direction, upper, k, n)
 
-    cdef void forward(
-        self, Direction direction, Rows dst, char *tile, int bits, Py_ssize_t node, Py_ssize_t n
-    ) noexcept nogil:
+    cdef void forward(self, Rows dst, char *tile, int bits, Py_ssize_t node, Py_ssize_t n) noexcept nogil:
         cdef const GF *f = self.f
         cdef Py_ssize_t pitch = n * f.width, block
-        if bits <= REGISTER_BITS:
-            f.kernels.butterflies(f, direction, bits, dst, strided(tile, pitch), self.twiddles, node, n)
-            return
-        cdef int low = low_bits(direction, bits), high = bits - low
-        if direction == FORWARD_CANTOR:
-            taylor(f, tile, bits, low, n, False)
-        self.forward(direction, strided(tile, pitch << low), tile, high, node, n << low)
-        for block in range(1 << high):
-            self.forward(
-                direction, rows_from(dst, block << low), tile + (block << low) * pitch,
-                low, (node << high) + block, n,
-            )
+        cdef int low = (bits - 1) // REGISTER_BITS * REGISTER_BITS, high = bits - low
+        cdef Rows top = strided(tile, pitch << low)
+        f.kernels.butterflies(f, FORWARD, high, top if low else dst, top, self.twiddles, node, 1, n << low)
+        if low == REGISTER_BITS:
+            f.kernels.butterflies(f, FORWARD, low, dst, strided(tile, pitch), self.twiddles, node << high, 1 << high, n)
+        elif low:
+            for block in range(1 << high):
+                self.forward(rows_from(dst, block << low), row(top, block), low, (node << high) + block, n)
 
     cdef void backward(
         self, Direction direction, char *dst, Rows src, char *tile, int bits, Py_ssize_t node, Py_ssize_t n
@@ -200,20 +243,20 @@ cdef class Subspace:
         """The inverse or the transpose of `forward`. dst has a tile's layout, and may be the tile."""
         cdef const GF *f = self.f
         cdef Py_ssize_t pitch = n * f.width, block
-        cdef char *part
-        if bits <= REGISTER_BITS:
-            f.kernels.butterflies(f, direction, bits, strided(dst, pitch), src, self.twiddles, node, n)
-            return
-        cdef int low = low_bits(direction, bits), high = bits - low
-        for block in range(1 << high):
-            part = tile + (block << low) * pitch
-            self.backward(
-                TRANSPOSED if direction == TRANSPOSED_ADD else direction,
-                part, rows_from(src, block << low), part, low, (node << high) + block, n,
-            )
-        self.backward(direction, dst, strided(tile, pitch << low), tile, high, node, n << low)
-        if direction == INVERSE_CANTOR:
-            taylor(f, dst, bits, low, n, True)
+        cdef int low = (bits - 1) // REGISTER_BITS * REGISTER_BITS, high = bits - low
+        cdef Rows top = strided(tile, pitch << low)
+        cdef Direction early = TRANSPOSED if direction == TRANSPOSED_ADD else direction
+        if low == REGISTER_BITS:
+            f.kernels.butterflies(f, early, low, strided(tile, pitch), src, self.twiddles, node << high, 1 << high, n)
+        elif low:
+            for block in range(1 << high):
+                self.backward(
+                    early, row(top, block), rows_from(src, block << low), row(top, block),
+                    low, (node << high) + block, n,
+                )
+        f.kernels.butterflies(
+            f, direction, high, strided(dst, pitch << low), top if low else src, self.twiddles, node, 1, n << low
+        )
 
     cdef void truncated_inverse(
         self, char *tile, int bits, Py_ssize_t node, Py_ssize_t known, Py_ssize_t n

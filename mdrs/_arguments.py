@@ -91,15 +91,15 @@ def _all_symbols(array: NDArray[Any], order: int) -> bool:
 def symbols(field: _Alphabet, values: object, name: str, ignore: NDArray[np.bool_] | None = None) -> Symbols:
     """The values as a C-contiguous array of the field's type; the caller's own array if it is one already.
 
-    Where `ignore` is true, anything is accepted.
+    Where `ignore` is true, a value outside the field is taken as zero.
     """
     array = numbers(field, values, name)
     if not _all_symbols(array, field.order):
-        if ignore is not None:
-            return symbols(field, np.where(ignore, 0, array), name)
         with np.errstate(invalid="ignore"):
             wide = array if array.itemsize >= 4 else array.astype(np.float32)
             good = np.asarray((wide >= 0) & (wide < field.order) & (wide % 1 == 0))
+        if ignore is not None:
+            return symbols(field, np.where(ignore & ~good, 0, array), name)
         index = tuple(int(i) for i in np.unravel_index(np.argmin(good), good.shape))
         where = f"[{', '.join(map(str, index))}]" if index else ""
         raise ValueError(

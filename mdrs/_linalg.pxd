@@ -24,7 +24,7 @@ cdef class ErasureSolver:
 
     cdef int reserve(self, Py_ssize_t count) except -1
     cdef void fill(self, int a, Py_ssize_t node) noexcept nogil
-    cdef bint factor(self) noexcept nogil
+    cdef int factor(self) except -1 nogil
     cdef bint factor_panel(self, Py_ssize_t first, Py_ssize_t last) noexcept nogil
     cdef void eliminate(
         self, Rows rows, Py_ssize_t first, Py_ssize_t last, Py_ssize_t end, Py_ssize_t n

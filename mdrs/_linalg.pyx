@@ -1,5 +1,6 @@
 """Any uniquely solvable pattern of erasures, by LU elimination on the erased columns of H alone."""
 
+from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport uint32_t
 from libc.string cimport memcmp, memcpy
 
@@ -11,6 +12,7 @@ cdef enum:
     PANEL = 64
     BAND = 4
     MAX_ENTRIES = 1 << 28
+    LONG_WAIT_ENTRIES = 1 << 21  # with this much left to factor, look for Ctrl-C after each panel
 
 
 cdef class ErasureSolver:
@@ -80,9 +82,9 @@ cdef class ErasureSolver:
                 for i in range(count):
                     put(&f, self.matrix + child * self.stride, i, terms[i])
 
-    cdef bint factor(self) noexcept nogil:
+    cdef int factor(self) except -1 nogil:
         cdef const GF *f = self.f
-        cdef Py_ssize_t first = 0, last, i
+        cdef Py_ssize_t first = 0, last, i, count
         cdef char *right
         for i in range(self.checks.count):
             self.order[i] = i
@@ -94,6 +96,11 @@ cdef class ErasureSolver:
                 strided(self.matrix + last * f.width, self.stride), first, last, self.checks.count, self.count - last
             )
             first = last
+            if (self.count - last) * self.checks.count > LONG_WAIT_ENTRIES:
+                with gil:
+                    self.count, count = -1, self.count  # an interrupted pattern must not be remembered
+                    PyErr_CheckSignals()
+                    self.count = count
         for i in range(self.count):
             right = self.matrix + i * self.stride + (i + 1) * f.width
             scale(f, right, right, neg(f, self.pivot_inverse[i]), self.count - i - 1)

@@ -1,7 +1,7 @@
-"""Owned memory for code that runs without the GIL, and copies between symbol layouts."""
+"""Memory for code that runs without the GIL: owning it, borrowing it, and copying between layouts."""
 
 from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
-from libc.stdint cimport uintptr_t
+from libc.stdint cimport uint8_t, uintptr_t
 
 import numpy as np
 
@@ -28,6 +28,39 @@ def aligned_empty(tuple shape, dtype):
     return np.ndarray(shape, dtype, block, -<uintptr_t>address_of(block) % CACHE_LINE)
 
 
+def row_addresses(const uint8_t[:, :] array):
+    """Where each row starts. The array must outlive their use."""
+    addresses = np.empty(array.shape[0], np.intp)
+    cdef Py_ssize_t *entries = <Py_ssize_t *>address_of(addresses)
+    cdef Py_ssize_t i
+    for i in range(array.shape[0]):
+        entries[i] = <Py_ssize_t>&array[i, 0] if array.shape[1] else 0
+    return addresses
+
+
+def first_overlap(const Py_ssize_t[::1] written, const Py_ssize_t[::1] others, Py_ssize_t size, int itself):
+    """The place in `written` of a row that meets more than `itself` of the `others`, or -1.
+
+    Both list addresses of rows of `size` bytes, and `written` is sorted.
+    """
+    cdef Py_ssize_t count = written.shape[0], i, low, high, middle
+    cdef uint8_t[::1] met = bytearray(count)
+    for i in range(others.shape[0] if size and count else 0):
+        low, high = 0, count
+        while low < high:
+            middle = (low + high) >> 1
+            if written[middle] + size <= others[i]:
+                low = middle + 1
+            else:
+                high = middle
+        while low < count and written[low] < others[i] + size:
+            if met[low] == itself:
+                return low
+            met[low] += 1
+            low += 1
+    return -1
+
+
 cdef class Arena:
     """Keeps buffers alive for as long as their owner."""
 
@@ -42,6 +75,38 @@ cdef class Arena:
         array = np.ascontiguousarray(array, dtype)
         self.owned.append(array)
         return address_of(array)
+
+
+cdef class Buffers:
+    """The addresses and sizes of separate buffers, which stay in place for as long as this lives."""
+
+    cdef Arena arena
+    cdef Py_buffer *views
+    cdef Py_ssize_t held
+    cdef readonly object addresses, sizes, read_only
+
+    def __init__(self, list buffers):
+        cdef Py_ssize_t count = len(buffers), i
+        self.arena = Arena()
+        self.views = <Py_buffer *>self.arena.zeros(count * sizeof(Py_buffer))
+        self.addresses, self.sizes = np.empty(count, np.intp), np.empty(count, np.intp)
+        self.read_only = np.empty(count, np.uint8)
+        cdef Py_ssize_t[::1] addresses = self.addresses, sizes = self.sizes
+        cdef uint8_t[::1] read_only = self.read_only
+        for i in range(count):
+            try:
+                PyObject_GetBuffer(buffers[i], &self.views[i], PyBUF_SIMPLE)
+            except (TypeError, ValueError, BufferError) as error:
+                kind = type(buffers[i]).__name__
+                raise TypeError(f"shard {i} is a {kind}; it must be a contiguous buffer ({error})") from None
+            self.held += 1
+            addresses[i], sizes[i] = <Py_ssize_t>self.views[i].buf, self.views[i].len
+            read_only[i] = self.views[i].readonly
+
+    def __dealloc__(self):
+        cdef Py_ssize_t i
+        for i in range(self.held):
+            PyBuffer_Release(&self.views[i])
 
 
 cdef class Runs:

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mdrs._arguments import brief, integer, output
+from mdrs._arguments import brief, integer
 from mdrs._lazy import lazy
-from mdrs._memory import aligned_empty
-from mdrs._shard_buffers import Addresses, Shards, ShardsLike, address_of, row_addresses
+from mdrs._memory import aligned_empty, row_addresses
+from mdrs._shard_buffers import Addresses, Shards, ShardsLike
 from mdrs._shard_plan import ORDER, ShardPlan
 from mdrs._stripes import StripeCoder
 from mdrs._workers import MAX_THREADS, Pool
@@ -24,6 +24,7 @@ _MAX_MATRIX_ROWS = 6
 _MIN_MATRIX_BYTES = 4096
 _BYTE = np.dtype(np.uint8)
 Numbers = NDArray[np.intp]
+Out = TypeVar("Out", bound=ShardsLike)
 
 
 class ShardCodec:
@@ -77,10 +78,11 @@ class ShardCodec:
         return np.unique(numbers.astype(np.intp))
 
     def _grid(self, addresses: Addresses, missing: Numbers | None, zeros: NDArray[np.uint8]) -> Addresses:
-        grid = np.full(self._plan.points, address_of(zeros), np.intp)
+        nowhere = row_addresses(zeros[None])
+        grid = nowhere.repeat(self._plan.points)
         grid[self._plan.slot_of_shard[: len(addresses)]] = addresses
         if missing is not None:
-            grid[self._plan.slot_of_shard[missing]] = address_of(zeros)
+            grid[self._plan.slot_of_shard[missing]] = nowhere
         return grid
 
     def _run(self, job: Callable[[StripeCoder, int, int], object], size: int, threads: int) -> None:
@@ -106,29 +108,36 @@ class ShardCodec:
     def _generator(self) -> NDArray[np.uint8]:
         return self.encode(np.eye(self._data, dtype=np.uint8))
 
-    def encode(
-        self, data: ShardsLike, out: NDArray[np.uint8] | None = None, threads: int = 1
-    ) -> NDArray[np.uint8]:
-        """The parity shards, as the rows of an array."""
+    def _encode(self, data: Shards, parity: Addresses, threads: int) -> None:
+        if self._uses_matrix(self._parity, data.size):
+            self._multiply(self._generator, data.addresses, parity, data.size, threads)
+            return
+        zeros = np.zeros(data.size, np.uint8)
+        grid, by_check = self._grid(data.addresses, None, zeros), parity[self._plan.parity_of_check]
+        self._run(lambda coder, start, stop: coder.encode(grid, by_check, start, stop), data.size, threads)
+
+    @overload
+    def encode(self, data: ShardsLike, out: None = None, threads: int = 1) -> NDArray[np.uint8]: ...
+    @overload
+    def encode(self, data: ShardsLike, out: Out, threads: int = 1) -> Out: ...
+    def encode(self, data: ShardsLike, out: ShardsLike | None = None, threads: int = 1) -> ShardsLike:
+        """The parity shards: the rows of a new array, or `out`, which may also be separate buffers."""
         shards, threads = Shards(data, self._data, "data"), integer("threads", threads, 1, MAX_THREADS)
-        size, shape = shards.size, (self._parity, shards.size)
-        given = None if out is None else output(out, shape, _BYTE)
-        if given is None or given.strides[1] != 1 or abs(given.strides[0]) < size or shards.overlaps(given):
-            parity = aligned_empty(shape, _BYTE)
-        else:
-            parity = given
-        if self._uses_matrix(self._parity, size):
-            self._multiply(self._generator, shards.addresses, row_addresses(parity), size, threads)
-        else:
-            zeros = np.zeros(size, np.uint8)
-            grid, by_check = (
-                self._grid(shards.addresses, None, zeros),
-                row_addresses(parity)[self._plan.parity_of_check],
+        if out is None:
+            parity = aligned_empty((self._parity, shards.size), _BYTE)
+            self._encode(shards, row_addresses(parity), threads)
+            return parity
+        targets, numbers = Shards(out, self._parity, "out"), np.arange(self._parity)
+        if targets.size != shards.size:
+            raise ValueError(
+                f"out has shards of {targets.size} bytes, but must match the data's {shards.size}"
             )
-            self._run(lambda coder, start, stop: coder.encode(grid, by_check, start, stop), size, threads)
-        if given is not None and parity is not given:
-            given[...] = parity
-        return parity if out is None else out
+        targets.require_writable(numbers)
+        if targets.overlaps(shards):
+            shards = Shards([bytes(memoryview(shard)) for shard in data], self._data, "data")
+        self._encode(shards, targets.addresses, threads)
+        targets.write_back(numbers)
+        return out
 
     def _solvable(self, missing: Numbers) -> bool:
         coder = self._coders.take()

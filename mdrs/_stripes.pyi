@@ -1,5 +1,4 @@
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,16 +6,6 @@ from typing_extensions import disjoint_base
 
 from mdrs._checks import Checks
 from mdrs.staircase import Indices
-
-@disjoint_base
-class Buffers:
-    @property
-    def addresses(self) -> NDArray[np.intp]: ...
-    @property
-    def sizes(self) -> NDArray[np.intp]: ...
-    @property
-    def read_only(self) -> NDArray[Any]: ...
-    def __init__(self, buffers: list[Any]) -> None: ...
 
 @disjoint_base
 class StripeCoder:

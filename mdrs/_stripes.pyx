@@ -1,6 +1,5 @@
 """Shards as the points of a grid over GF(256). The bytes of a shard are the lanes, a stripe at a time."""
 
-from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport uint8_t
 
@@ -13,44 +12,10 @@ from mdrs._memory cimport Arena, next_nonzero
 from mdrs._parity cimport ParitySolver
 from mdrs._syndrome cimport Box, Reducer, set_box, symbols_between
 
-import numpy as np
-
 cdef enum:
     MAX_STRIPE = 1024
     MAX_SCRATCH_BYTES = 16 << 20
     SLACK = 256
-
-
-cdef class Buffers:
-    """The addresses and sizes of separate buffers, which stay in place for as long as this lives."""
-
-    cdef Arena arena
-    cdef Py_buffer *views
-    cdef Py_ssize_t held
-    cdef readonly object addresses, sizes, read_only
-
-    def __init__(self, list buffers):
-        cdef Py_ssize_t count = len(buffers), i
-        self.arena = Arena()
-        self.views = <Py_buffer *>self.arena.zeros(count * sizeof(Py_buffer))
-        self.addresses, self.sizes = np.empty(count, np.intp), np.empty(count, np.intp)
-        self.read_only = np.empty(count, np.uint8)
-        cdef Py_ssize_t[::1] addresses = self.addresses, sizes = self.sizes
-        cdef uint8_t[::1] read_only = self.read_only
-        for i in range(count):
-            try:
-                PyObject_GetBuffer(buffers[i], &self.views[i], PyBUF_SIMPLE)
-            except (TypeError, ValueError, BufferError) as error:
-                kind = type(buffers[i]).__name__
-                raise TypeError(f"shard {i} is a {kind}; it must be a contiguous buffer ({error})") from None
-            self.held += 1
-            addresses[i], sizes[i] = <Py_ssize_t>self.views[i].buf, self.views[i].len
-            read_only[i] = self.views[i].readonly
-
-    def __dealloc__(self):
-        cdef Py_ssize_t i
-        for i in range(self.held):
-            PyBuffer_Release(&self.views[i])
 
 
 cdef inline Rows shard_rows(const Py_ssize_t *addresses, Py_ssize_t offset) noexcept nogil:

@@ -21,7 +21,7 @@ cdef class Transform:
     cdef bint inverse
     cdef AxisMap axes[MAX_AXES]
     cdef int ndim, split
-    cdef Py_ssize_t size, line, strip_lines, tile_symbols, group
+    cdef Py_ssize_t size, line, strip_lines, group
     cdef char *strip
     cdef char *tile
 

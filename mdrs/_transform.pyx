@@ -7,7 +7,7 @@ short together to be lanes, form a line; a strip of lines is transposed, so that
 from libc.stdint cimport uint8_t
 from libc.string cimport memcpy
 
-from mdrs._additive cimport Subspace
+from mdrs._additive cimport SMALL_TILE_SYMBOLS, Subspace
 from mdrs._gf cimport Rows, copy_rows, matmul, strided
 from mdrs._memory cimport all_zero
 
@@ -16,7 +16,6 @@ cdef enum:
     TILE_BYTES = 16 << 10  # half of a first-level cache
     CACHED_BYTES = 128 << 10  # this much is finished on all axes before going on
     MAX_STRIP_BYTES = 8 << 20
-    PAGE_BYTES = 4096
 
 
 cdef inline Py_ssize_t lanes_for(Py_ssize_t column_bytes) noexcept nogil:
@@ -37,13 +36,13 @@ cdef class Transform:
         cdef int a
         self.tables, self.f, self.arena = tables, &tables.field, Arena()
         self.maps, self.inverse, self.ndim = list(maps), inverse, len(shape)
-        cdef Py_ssize_t width = self.f.width
-        self.size, self.tile_symbols = 1, 0
+        cdef Py_ssize_t width = self.f.width, tile_symbols = 0
+        self.size = 1
         for a in range(self.ndim - 1, -1, -1):
             axis = &self.axes[a]
             axis.size, axis.inner = shape[a], self.size
             self.size *= axis.size
-            if axis.inner < MIN_LANES:
+            if axis.inner < MIN_LANES or self.size * MIN_LANES * width <= TILE_BYTES:
                 self.split, self.line = a, self.size
             if isinstance(maps[a], Subspace):
                 axis.subspace = <void *>maps[a]
@@ -53,11 +52,11 @@ cdef class Transform:
                 axis.transposed = <char *>self.arena.hold(maps[a][1], None)
                 axis.tile_rows = axis.size
             if axis.tile_rows:
-                self.tile_symbols = max(self.tile_symbols, axis.tile_rows * lanes_for(axis.tile_rows * width))
+                tile_symbols = max(tile_symbols, axis.tile_rows * lanes_for(axis.tile_rows * width))
         self.strip_lines = lanes_for(self.line * width)
         self.group = max(1, self.strip_lines * self.line // self.size)
         self.strip = <char *>self.arena.zeros(self.strip_lines * self.line * width)
-        self.tile = <char *>self.arena.zeros(self.tile_symbols * width)
+        self.tile = <char *>self.arena.zeros((tile_symbols + SMALL_TILE_SYMBOLS) * width)
 
     def apply(self, uint8_t[:, ::1] words):
         """Transform each row, a grid given as bytes."""

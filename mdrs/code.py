@@ -261,7 +261,10 @@ class Code:
     def try_decode(
         self, received: ArrayLike, erasures: ArrayLike | None = None, threads: int = 1
     ) -> DecodeResult:
-        """Like `decode`, but it reports on each word and never raises for damage."""
+        """Like `decode`, but it reports on each word instead of raising DecodeError.
+
+        Like `decode`, it raises ValueError rather than solve s >= d erasures with s * (n - k) above 2^28.
+        """
         words, masks = self._received(received, erasures)
         messages = aligned_empty((*words.shape[:-1], self._k), self._field.dtype)
         codewords = aligned_empty(words.shape, self._field.dtype)

@@ -32,19 +32,16 @@ def _grow(
 ) -> Indices:
     """List checks axis by axis. A budget allows exponents below extent(budget), and j leaves spend(budget, j)."""
 
-    def by_budget() -> None:
+    if prod(shape) > MAX_CHECKS:
         # Counting by distinct budgets is cheap, so too large a code is refused before it is listed.
         budgets, counts = np.array([budget]), np.ones(1, np.int64)
-        for size in shape:
+        for axis, size in enumerate(shape):
             extents = np.minimum(extent(budgets), size)
             _refuse_too_many(int(counts @ extents))
-            budgets, merged = np.unique(
-                spend(np.repeat(budgets, extents), ramps(extents)), return_inverse=True
-            )
-            counts = np.bincount(merged, np.repeat(counts, extents), len(budgets)).astype(np.int64)
-
-    if prod(shape) > MAX_CHECKS:
-        by_budget()
+            if axis < len(shape) - 1:
+                left = spend(np.repeat(budgets, extents), ramps(extents))
+                budgets, merged = np.unique(left, return_inverse=True)
+                counts = np.bincount(merged, np.repeat(counts, extents), len(budgets)).astype(np.int64)
     flat, budgets = np.zeros(1, np.int64), np.array([budget], np.int64)
     for size in shape:
         extents = np.minimum(extent(budgets), size)
@@ -72,6 +69,7 @@ class Staircase:
     @classmethod
     def hyperbolic(cls, shape: tuple[int, ...], distance: int) -> "Staircase":
         """The largest staircase with at least this distance: its checks have prod(j + 1) < distance."""
+        _refuse_too_many(distance - 1)
         return cls(shape, _grow(shape, distance - 1, lambda left: left, lambda left, j: left // (j + 1)))
 
     @classmethod
@@ -174,7 +172,10 @@ class Staircase:
         highest = np.ones(len(self.checks), bool)
         for axis, stride in enumerate(self.strides):
             inside = self.exponents_on(axis) + 1 < self.shape[axis]
-            highest &= ~(inside & np.isin(self.checks + stride, self.checks))
+            above = self.checks + stride
+            highest &= ~(
+                inside & (self.checks.take(np.searchsorted(self.checks, above), mode="clip") == above)
+            )
         flat = self.points - 1 - self.checks[highest][::-1]
         corners: list[list[int]] = np.column_stack(np.unravel_index(flat, self.shape)).tolist()
         return corners

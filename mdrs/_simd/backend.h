@@ -28,11 +28,15 @@ KERNEL void copy_rows(mdrs_rows dst, mdrs_rows src, ptrdiff_t count, ptrdiff_t b
     for (ptrdiff_t i = 0; i < count; i++) {
         char *to = mdrs_row(dst, i);
         const char *from = mdrs_row(src, i);
-        for (ptrdiff_t at = 0; at < bytes; at += VEC_BYTES)
-            vec_store_upto(to + at, vec_load_upto(from + at, bytes - at), bytes - at);
+        ptrdiff_t at = 0;
+        for (; at + VEC_BYTES <= bytes; at += VEC_BYTES)
+            vec_store(to + at, vec_load(from + at));
+        if (at < bytes)
+            vec_store_partial(to + at, vec_load_partial(from + at, bytes - at), bytes - at);
     }
 }
 
+#include "taylor.h"
 #include "transpose.h"
 
 #define ARITHMETIC binary4

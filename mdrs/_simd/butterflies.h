@@ -49,6 +49,17 @@ INLINE void FN(butterfly_block)(const mdrs_field *f, FN(block) *x, int half, uin
             b[i] = FN(add)(b[i], a[i]);
 }
 
+/* The two branches differ only in what the compiler knows: it tests for an index once, not for each row. */
+INLINE void FN(row_addresses)(char **addresses, mdrs_rows rows, ptrdiff_t first, int count)
+{
+    if (rows.index)
+        UNROLL for (int i = 0; i < count; i++)
+            addresses[i] = mdrs_row(rows, first + i);
+    else
+        UNROLL for (int i = 0; i < count; i++)
+            addresses[i] = mdrs_row(rows, first + i);
+}
+
 /* `variant` selects the second direction of each kind: with conversion, or adding to dst. */
 INLINE void FN(butterfly_columns)(const mdrs_field *f, char *const *dst, char *const *src,
                                   const uint16_t *twiddles, ptrdiff_t node, ptrdiff_t bytes, int variant,
@@ -75,12 +86,18 @@ INLINE void FN(butterfly_columns)(const mdrs_field *f, char *const *dst, char *c
     }
 }
 
-#define BUTTERFLY_KERNEL(name, kind, levels)                                                             \
-    KERNEL void FN(name##levels)(const mdrs_field *field, char *const *dst, char *const *src,            \
-                                 const uint16_t *twiddles, ptrdiff_t node, ptrdiff_t bytes, int variant) \
-    {                                                                                                    \
-        const mdrs_field f = *field;                                                                     \
-        FN(butterfly_columns)(&f, dst, src, twiddles, node, bytes, variant, kind, levels);               \
+#define BUTTERFLY_KERNEL(name, kind, levels)                                                           \
+    KERNEL void FN(name##levels)(const mdrs_field *field, const mdrs_rows *dst, const mdrs_rows *src,  \
+                                 const uint16_t *twiddles, ptrdiff_t node, ptrdiff_t blocks,           \
+                                 ptrdiff_t bytes, int variant)                                         \
+    {                                                                                                  \
+        const mdrs_field f = *field;                                                                   \
+        char *to[1 << levels], *from[1 << levels];                                                     \
+        for (ptrdiff_t block = 0; block < blocks; block++) {                                           \
+            FN(row_addresses)(to, *dst, block << levels, 1 << levels);                                 \
+            FN(row_addresses)(from, *src, block << levels, 1 << levels);                               \
+            FN(butterfly_columns)(&f, to, from, twiddles, node + block, bytes, variant, kind, levels); \
+        }                                                                                              \
     }
 #define BUTTERFLY_KERNELS(name, kind) \
     BUTTERFLY_KERNEL(name, kind, 1)   \
@@ -92,9 +109,10 @@ BUTTERFLY_KERNELS(inverse, MDRS_INVERSE)
 BUTTERFLY_KERNELS(transposed, MDRS_TRANSPOSED)
 
 KERNEL void FN(butterflies)(const mdrs_field *f, mdrs_direction direction, int levels, mdrs_rows dst,
-                            mdrs_rows src, const uint16_t *twiddles, ptrdiff_t node, ptrdiff_t n)
+                            mdrs_rows src, const uint16_t *twiddles, ptrdiff_t node, ptrdiff_t blocks, ptrdiff_t n)
 {
-    typedef void kernel(const mdrs_field *, char *const *, char *const *, const uint16_t *, ptrdiff_t, ptrdiff_t, int);
+    typedef void kernel(const mdrs_field *, const mdrs_rows *, const mdrs_rows *, const uint16_t *, ptrdiff_t,
+                        ptrdiff_t, ptrdiff_t, int);
     static kernel *const kernels[3][4] = {
         {FN(forward1), FN(forward2), FN(forward3), FN(forward4)},
         {FN(inverse1), FN(inverse2), FN(inverse3), FN(inverse4)},
@@ -102,29 +120,21 @@ KERNEL void FN(butterflies)(const mdrs_field *f, mdrs_direction direction, int l
     };
     kernel *run = kernels[direction / 2][levels - 1];
     const ptrdiff_t tail = n % LANES * WIDTH, whole = n * WIDTH - tail;
-    const int count = 1 << levels, variant = direction % 2;
-    char *to[16], *from[16];
+    const int count = 1 << levels, variant = direction % 2, adding = direction == MDRS_TRANSPOSED_ADD;
 
-    to[0] = mdrs_row(dst, 0);
-    from[0] = mdrs_row(src, 0);
-    for (int i = 1; i < count; i++) {
-        to[i] = mdrs_row(dst, i);
-        from[i] = mdrs_row(src, i);
-    }
-    run(f, to, from, twiddles, node, whole, variant);
-    if (tail) {
-        /* Padding the tail saves a second copy of each large unrolled kernel. */
-        char padded[16][BLOCK_BYTES], *rows[16];
+    if (whole)
+        run(f, &dst, &src, twiddles, node, blocks, whole, variant);
+    /* Padding the tail saves a second copy of each large unrolled kernel. */
+    for (ptrdiff_t block = 0; tail && block < blocks; block++) {
+        vec padded[16][BLOCK_BYTES / VEC_BYTES];
+        const mdrs_rows rows = {(uintptr_t)padded, BLOCK_BYTES, NULL};
+        for (int i = 0; i < count; i++)
+            FN(store)((char *)padded[i], FN(load)(mdrs_row(src, block * count + i) + whole, tail), BLOCK_BYTES);
+        run(f, &rows, &rows, twiddles, node + block, 1, BLOCK_BYTES, variant && !adding);
         for (int i = 0; i < count; i++) {
-            rows[i] = padded[i];
-            FN(store)(rows[i], FN(load)(from[i] + whole, tail), BLOCK_BYTES);
-        }
-        run(f, rows, rows, twiddles, node, BLOCK_BYTES, variant && direction != MDRS_TRANSPOSED_ADD);
-        for (int i = 0; i < count; i++) {
-            FN(block) x = FN(load)(rows[i], BLOCK_BYTES);
-            if (direction == MDRS_TRANSPOSED_ADD)
-                x = FN(add)(x, FN(load)(to[i] + whole, tail));
-            FN(store)(to[i] + whole, x, tail);
+            char *to = mdrs_row(dst, block * count + i) + whole;
+            FN(block) x = FN(load)((char *)padded[i], BLOCK_BYTES);
+            FN(store)(to, adding ? FN(add)(x, FN(load)(to, tail)) : x, tail);
         }
     }
 }

@@ -131,6 +131,7 @@ static const mdrs_kernels FN(kernels) = {
     .matmul = FN(matmul),
 #ifdef BINARY
     .butterflies = FN(butterflies),
+    .taylor256 = taylor256,
 #endif
     .transpose = BITS == 16 ? transpose16 : transpose8,
     .copy_rows = copy_rows,

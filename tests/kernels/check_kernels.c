@@ -196,8 +196,58 @@ static void check_butterflies(mdrs_direction direction, int levels, ptrdiff_t n,
     fill(&source, size, n, ANY_ORDER);
     fill_target(size, n, add);
     expect_product(dst, size, size, n, add);
-    tables.kernels->butterflies(&tables, direction, levels, dst->rows, source.rows, twiddles, node, n);
+    tables.kernels->butterflies(&tables, direction, levels, dst->rows, source.rows, twiddles, node, 1, n);
     CHECK(all_as_expected(), "butterflies, direction=%d, levels=%d, n=%td, in place=%d", direction, levels, n, in_place);
+}
+
+/* Several blocks in one call give what they give one at a time, which check_butterflies vouches for. */
+static void check_blocks(mdrs_direction direction, int levels, ptrdiff_t blocks, ptrdiff_t n)
+{
+    static char one_by_one[MOST_ROWS][512];
+    const ptrdiff_t size = 1 << levels, node = 1 + below(7);
+    uint16_t twiddles[128];
+    for (int i = 0; i < 128; i++)
+        twiddles[i] = (uint16_t)any_symbol();
+    fill(&source, blocks * size, n, ANY_ORDER);
+    fill_target(blocks * size, n, 1);
+    for (ptrdiff_t block = 0; block < blocks; block++) {
+        const mdrs_rows rows = {(uintptr_t)one_by_one[block * size], sizeof one_by_one[0], NULL};
+        ptrdiff_t addresses[16];
+        for (ptrdiff_t i = 0; i < size; i++) {
+            addresses[i] = (ptrdiff_t)mdrs_row(source.rows, block * size + i);
+            memcpy(mdrs_row(rows, i), mdrs_row(target.rows, block * size + i), (size_t)(n * tables.width));
+        }
+        tables.kernels->butterflies(&tables, direction, levels, rows, (mdrs_rows){0, 1, addresses}, twiddles,
+                                    node + block, 1, n);
+    }
+    for (ptrdiff_t i = 0; i < blocks * size; i++)
+        memcpy(target.shadow + offset_of(&target, i, 0), one_by_one[i], (size_t)(n * tables.width));
+    tables.kernels->butterflies(&tables, direction, levels, target.rows, source.rows, twiddles, node, blocks, n);
+    CHECK(all_as_expected(), "butterflies, direction=%d, levels=%d, %td blocks, n=%td", direction, levels, blocks, n);
+}
+
+static void check_taylor(ptrdiff_t n, int undo)
+{
+    fill(&source, 256, n, STRIDED);
+    lay_out(&target, 256, n, tables.width, STRIDED);
+    for (ptrdiff_t column = 0; column < n; column++) {
+        uint32_t terms[256];
+        for (int i = 0; i < 256; i++)
+            terms[i] = get(&source, i, column);
+        /* Schoolbook division by x^16 + x, again and again on the quotient; or all of that backwards. */
+        for (int round = 0; round < 15; round++) {
+            const int low = 16 * (undo ? 15 - round : round + 1);
+            for (int step = 0; step < 256 - low; step++) {
+                const int i = undo ? low + step : 255 - step;
+                terms[i - 15] ^= terms[i];
+            }
+        }
+        for (int i = 0; i < 256; i++)
+            expect(&target, i, column, terms[i]);
+    }
+    tables.kernels->taylor256(address_of(&target, 0), target.rows.stride, address_of(&source, 0), source.rows.stride,
+                              n * tables.width, undo);
+    CHECK(all_as_expected(), "taylor256, n=%td, undo=%d", n, undo);
 }
 
 static void check_field(void)
@@ -233,7 +283,13 @@ static void check_field(void)
                     check_butterflies(direction, levels, below(20), in_place);
                     check_butterflies(direction, levels, any_length(), in_place);
                     check_butterflies(direction, levels, 64 + in_place + below(2) * below(80), in_place);
+                    if (levels != 3)
+                        check_blocks(direction, levels, 2 + below(4), 1 + below(200));
                 }
+    for (int undo = 0; undo < 2 && f->p == 2; undo++) {
+        check_taylor(64 / tables.width, undo);
+        check_taylor(65 + below(130), undo);
+    }
 }
 
 /* Prints the outcome, and returns whether anything was wrong. */
