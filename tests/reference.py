@@ -14,9 +14,9 @@ class Arithmetic:
         self.q, self.poly = q, poly
         self.p = next(p for p in range(2, q + 1) if q % p == 0)
         self.places = [self.p**i for i in range(round(math.log(q, self.p)))]
-        self.exp = next(
-            powers for powers in map(self._powers, range(1, q)) if np.count_nonzero(powers == 1) == 1
-        )
+        # No element of the prime field generates an extension of it.
+        candidates = map(self._powers, range(1 if q == self.p else self.p, q))
+        self.exp = next(powers for powers in candidates if np.count_nonzero(powers == 1) == 1)
         self.log = np.zeros(q, np.int64)
         self.log[self.exp] = np.arange(q - 1)
         # Zero gets a logarithm so large that any sum with it lands among the zeros of the product table.
@@ -47,7 +47,16 @@ class Arithmetic:
         a, b = np.asarray(a, np.int64), np.asarray(b, np.int64)
         if self.p == 2:
             return a ^ b
+        if self.p == self.q:
+            return (a + b) % self.p
+        return self._sums[a, b] if self.q < 400 else self._add_digits(a, b)
+
+    def _add_digits(self, a, b):
         return sum((a // place + b // place) % self.p * place for place in self.places)
+
+    @functools.cached_property
+    def _sums(self):
+        return self._add_digits(*np.indices((self.q, self.q)))
 
     def neg(self, a):
         return a if self.p == 2 else self._scale(np.asarray(a, np.int64), self.p - 1)
@@ -86,7 +95,8 @@ class Arithmetic:
             if candidates.size:
                 pivot = self.mul(matrix[candidates[0]], self.inv(matrix[candidates[0], column]))
                 matrix[candidates[0]] = matrix[rank]
-                matrix = self.add(matrix, self.mul(self.neg(matrix[:, column, None]), pivot))
+                multiples = self.mul(self.neg(matrix[:, column, None]), pivot[column:])
+                matrix[:, column:] = self.add(matrix[:, column:], multiples)
                 matrix[rank] = pivot
                 rank += 1
             if rank == len(matrix):

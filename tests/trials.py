@@ -155,11 +155,11 @@ def _damage_order(model, count, rng):
     """Rank each word's positions: at random, or crowded onto lines or into a box, which is harder."""
     keys = rng.random((count, model.n))
     crowded = rng.random((count, 1)) < 0.7
-    for coordinate in model.points.T:
+    for coordinate in model.points.T if model.points.shape[1] > 1 else ():
         _, line = np.unique(coordinate, return_inverse=True)
         lines = line.max() + 1
         width = np.ceil(min(lines, 2 * model.d) ** rng.uniform(-0.3, 1, (count, 1)))
-        keys += crowded * (rng.random((count, lines)).argsort(axis=1) >= width)[:, line]
+        keys += (crowded & (rng.permuted(np.tile(np.arange(lines), (count, 1)), axis=1) >= width))[:, line]
     return keys.argsort(axis=1)
 
 
@@ -173,15 +173,18 @@ def damage(model, sent, errors, erasures, rng, patterns=None):
     turn = np.arange(count) % patterns
     erasures = np.broadcast_to(erasures, count)[turn, None]
     errors = np.broadcast_to(errors, count)[:, None]
-    place = _damage_order(model, patterns, rng).argsort(axis=1)[turn]
+    place = np.empty((patterns, model.n), np.int32)
+    np.put_along_axis(place, _damage_order(model, patterns, rng), np.arange(model.n), axis=1)
+    place = place[turn]
     erased = place < erasures
     wrong = ~erased & (place < erasures + errors)
 
     # Equal errors cancel in a line's first syndrome in characteristic 2, which hides the line.
-    values = rng.integers(1, model.gf.q, sent.shape)
-    values = np.where(rng.random((count, 1)) < 0.3, values[:, :1], values)
+    word = np.nonzero(wrong)[0]
+    own, common = rng.integers(1, model.gf.q, len(word)), rng.integers(1, model.gf.q, count)
+    values = np.where((rng.random(count) < 0.3)[word], common[word], own)
     received = sent.copy()
-    received[wrong] = model.gf.add(sent[wrong], values[wrong])
+    received[wrong] = model.gf.add(sent[wrong], values)
     received[erased] = rng.integers(0, model.gf.q, np.count_nonzero(erased))
     return received, erased
 

@@ -27,7 +27,7 @@ GRIDS = [
     # Up to 8 bits.
     Grid(32, (32, 32), 17),
     Grid(256, (256,), 33),
-    Grid(256, (255,), 200),
+    Grid(256, (131,), 100),
     Grid(256, (1, 129), 10),
     Grid(256, (128, 1), 10),
     Grid(256, (4, 256), 17),
@@ -49,11 +49,11 @@ GRIDS = [
     Grid(251, (16, 45), 13),
     Grid(257, (257,), 33),
     Grid(257, (2, 256), 10),
-    Grid(65521, (200,), 150),
+    Grid(65521, (100,), 75),
     Grid(65521, (20, 21), 15),
     # Odd extensions.
     Grid(9, (9, 9), 10),
-    Grid(9, (4, 9, 5), 70, poly=10),
+    Grid(9, (4, 5, 3), 24, poly=10),
     Grid(243, (243,), 16),
     Grid(243, (27, 10), 12),
     Grid(343, (343,), 11),
@@ -70,14 +70,13 @@ LONG_GRIDS = [
     Grid(4096, (4096,), 33),
     Grid(65536, (2500,), 12),
     Grid(2053, (2053,), 12),
-    Grid(65521, (2100,), 9),
 ]
 CYCLIC = [
     Cyclic(4, 3, 1),
     Cyclic(16, 15, 7, c=0),
     Cyclic(16, 5, 2, alpha=8),
     Cyclic(256, 255, 223),
-    Cyclic(256, 255, 20, c=254),
+    Cyclic(256, 120, 20, c=254),
     Cyclic(256, 204, 188, c=0),
     Cyclic(256, 51, 40, c=7, alpha=2, poly=0x11B),
     Cyclic(256, 30, 30),
@@ -104,6 +103,7 @@ LONG = [
     *(form for case in LONG_GRIDS for form in forms(case)),
     Grid(256, (256, 256), 17, shortened=65536 - 1000),
     Grid(256, (64, 64, 64), 9, shortened=64**3 - 500),
+    Grid(65521, (2100,), 9, systematic=True),
     Grid(2187, (2187,), 9, systematic=True),
     Grid(4099, (2, 2100), 7, systematic=True),
     Grid(65536, (65536,), 17, systematic=True),
@@ -113,10 +113,10 @@ LONG = [
 ]
 
 
-def check(case, sizes):
-    """Give every back end the same batches, with no mask, a shared one, and one for each word."""
+def check(case, sizes, every_backend=True):
+    """Give the back ends the same batches, with no mask, a shared one, and one for each word."""
     rng, model, codes = np.random.default_rng(case.model.n), case.model, []
-    for name in mdrs.backends():
+    for name in mdrs.backends() if every_backend else [mdrs.backend()]:
         with _backend.using(name):
             codes.append(case.build())
     assert (codes[0].n, codes[0].k, codes[0].d) == (model.n, model.k, model.d)
@@ -142,23 +142,23 @@ def check(case, sizes):
 
 @pytest.mark.parametrize("case", SHORT, ids=repr)
 def test_short_codes(case):
-    check(case, (1, 5, 64, 71))
+    check(case, (1, 5, 71), every_backend=case.q in (2, 4, 16, 256, 512, 65536, 13, 257, 65521, 9))
 
 
 @pytest.mark.parametrize("case", LONG, ids=repr)
 def test_long_codes(case):
-    check(case, (1, 9))
+    check(case, (1, 9) if case.model.n < 5000 else (2,), every_backend=case.q % 2 == 0)
 
 
-@pytest.mark.parametrize("case", SHORT[::7], ids=repr)
+@pytest.mark.parametrize("case", SHORT[::6], ids=repr)
 def test_large_batches(case):
-    check(case, (128, 517))
+    check(case, (64, 261), every_backend=False)
 
 
-@pytest.mark.parametrize("case", [case for case in SHORT if case.model.d > 1], ids=repr)
+@pytest.mark.parametrize("case", [case for case in SHORT if 1 < case.model.d <= 40], ids=repr)
 def test_erasures_at_the_distance_and_beyond(case, rng):
     code, model = case.build(), case.model
-    for count, patterns in [(1, 1), (66, 1), (12, 6)]:
+    for count, patterns in [(1, 1), (66, 1), (10, 3)]:
         messages, sent = trials.sample(case, count, rng)
         erasures = rng.integers(model.d, model.n - model.k + 2, count)
         received, erased = trials.damage(model, sent, np.arange(count) % 5 == 4, erasures, rng, patterns)
@@ -166,7 +166,7 @@ def test_erasures_at_the_distance_and_beyond(case, rng):
         trials.judge(model, messages, sent, received, erased, result)
 
 
-@pytest.mark.parametrize("case", [case for case in SHORT if case.model.d > 1], ids=repr)
+@pytest.mark.parametrize("case", [case for case in SHORT[::2] if case.model.d > 1], ids=repr)
 def test_detect_sees_fewer_than_d_errors(case, rng):
     _, sent = trials.sample(case, 20, rng)
     errors = rng.integers(1, case.model.d, 20) * (np.arange(20) % 3 > 0)

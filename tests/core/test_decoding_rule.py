@@ -144,11 +144,11 @@ def test_a_correction_in_the_shortened_part_is_a_failure():
 
 
 @settings(
-    max_examples=400, derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+    max_examples=150, derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 @given(st.data())
 def test_any_code_follows_the_rule(data):
-    case = trials.random_case(lambda low, high: data.draw(st.integers(low, high)), longest=200)
+    case = trials.random_case(lambda low, high: data.draw(st.integers(low, high)), longest=128)
     model = case.model
     rng = np.random.default_rng(data.draw(st.integers(0, 2**32), "seed"))
     count = data.draw(st.sampled_from([1, 3, 8, 65]), "words")

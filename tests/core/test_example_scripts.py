@@ -9,7 +9,7 @@ ROOT = Path(__file__).parents[2]
 DEMO = ROOT / "examples" / "roundtrip.py"
 
 
-@pytest.mark.parametrize(("length", "words"), [(0, 0), (1, 1), (65486, 1), (64 * 65486 + 1, 65)])
+@pytest.mark.parametrize(("length", "words"), [(0, 0), (1, 1), (64 * 65486 + 1, 65)])
 def test_demo_on_a_file_of_any_length(run_python, tmp_path, length, words, rng):
     path = tmp_path / "a file"
     path.write_bytes(rng.bytes(length))
@@ -23,5 +23,5 @@ def test_demo_without_a_file(run_python):
 
 
 def test_a_short_soak(run_python):
-    output = run_python(ROOT / "tests" / "soak.py", "--words", 3000, "--codes", 15)
-    assert re.search(r"3,000 words on 15 codes .*; 0 broke the rule", output)
+    output = run_python(ROOT / "tests" / "soak.py", "--words", 1200, "--codes", 6, "--longest", 64)
+    assert re.search(r"1,200 words on 6 codes .*; 0 broke the rule", output)

@@ -19,7 +19,7 @@ def operands(q, rng):
     return elements[:, None], elements
 
 
-@pytest.mark.parametrize(("q", "poly"), [(q, None) for q in [*trials.ORDERS, 63001]] + NOT_PRIMITIVE, ids=str)
+@pytest.mark.parametrize(("q", "poly"), [(q, None) for q in [*trials.ORDERS, 59049]] + NOT_PRIMITIVE, ids=str)
 def test_arithmetic_matches_the_reference(q, poly, rng):
     field, gf = mdrs.Field(q, poly=poly), trials.arithmetic(q, poly)
     a, b = operands(q, rng)

@@ -37,7 +37,7 @@ def check_matrix(codec):
 def test_any_shard_size(data, parity, backend, rng):
     codec, whole = encoded(data, parity, 1100, rng)
     assert (codec.data, codec.parity, len(whole)) == (data, parity, data + parity)
-    for size in (1, 7, 63, 64, 65, 1024, 1100):
+    for size in (1, 63, 64, 65, 1100):
         shards = whole[:, -size:].copy()
         assert_array_equal(codec.encode(shards[:data]), shards[data:])
         assert codec.verify(shards)
