@@ -14,7 +14,7 @@ from mdrs.storage._format import Layout, ceil_div
 from mdrs.storage._source import Source
 from mdrs.storage._work import Work
 
-_MEMORY = 144 << 20
+_MEMORY = 160 << 20
 # What a running checksum takes for each block while a sidecar is written.
 _HASHER_SIZE = 720
 # Each piece costs a system call, and each page of the buffer a fault: past this width, widen only
