@@ -4,7 +4,7 @@
 #include "guarded_rows.h"
 #include "naive_field.h"
 
-_Static_assert(sizeof(mdrs_kernels) == 9 * sizeof(void *), "mdrs_kernels has changed: check the new entry here too");
+_Static_assert(sizeof(mdrs_kernels) == 10 * sizeof(void *), "mdrs_kernels has changed: check the new entry here too");
 
 /* The smallest and the largest field of each arithmetic, and polynomials that are not primitive. */
 static const field FIELDS[] = {
