@@ -79,7 +79,10 @@ class Libfec:
 @functools.cache
 def galois_code(q, n, k):
     galois = pytest.importorskip("galois", reason="galois is not installed")
-    return galois.ReedSolomon(n, k, field=galois.GF(q))
+    # Building the code in pure Python spares compiling functions that coding never calls.
+    code = galois.ReedSolomon(n, k, field=galois.GF(q, compile="python-calculate"))
+    code.field.compile("jit-lookup")
+    return code
 
 
 def _isal_library():

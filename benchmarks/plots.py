@@ -2,7 +2,7 @@
 
 import tables
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 STYLES = {
     "encode": {"color": "#0072b2", "marker": "o"},
@@ -55,6 +55,9 @@ def draw(panels, caption):
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
         axes.yaxis.set_minor_formatter(NullFormatter())
         axes.grid(alpha=0.3)
+    low, high = first.get_ylim()
+    if high < 1000 * low:  # too few powers of ten to read a rate from; the panels share these ticks
+        first.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     figure.legend(*first.get_legend_handles_labels(), loc="outside lower center", ncols=6, frameon=False)
     figure.suptitle(caption, fontsize="small", color="#555555")
     return figure

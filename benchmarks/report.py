@@ -24,7 +24,7 @@ SWEEP_NOTES = {
     "length-systematic": (None, "The same codes with `systematic=True`."),
     "field": (
         "field",
-        "Each code is asked for d=9. A call codes about a million symbols, or one word if that is longer.",
+        "Each code is asked for d=9. A call codes about a million symbols, in 1 to 16,384 words.",
     ),
     "distance": ("distance", "The number of errors grows with the distance."),
     "batch": ("batch", "The same words are coded in calls of each size."),
@@ -33,11 +33,11 @@ SWEEP_NOTES = {
 }
 
 METHOD = """\
-- Everything is called from Python, on one thread unless a row says otherwise. Both sides of a ratio
-  are timed in the same test, the quick ones in alternating turns.
-  A time is the best of its rounds, and each round's result is checked.
+- Codecs are called from Python, on one thread unless a row says otherwise. Both sides of a ratio are
+  timed in one test, the quick ones in alternating turns. A time is the best of its rounds, and each
+  round's result is checked.
 - Rates count message bytes (1 MB = 10^6 bytes), or message symbols where a row says so.
-- Codes are built ahead. mdrs writes into a given array (`out=`), except through the reedsolo adapter;
+- Codes are built ahead. In rows on batches and shards, mdrs writes into a given array (`out=`), and
   checking its arguments is in the timing. Each word has its own random error pattern. Each shard
   rebuild has a new pattern of lost data shards, and solving for it is in the timing.
 - Batches are 64 words for 64 KiB blocks, 4096 for short codes and 1024 against galois.
@@ -49,8 +49,8 @@ METHOD = """\
   those which allocate their results do not pay for page faults.
 - Growth is the worst step between lengths or batch sizes, scaled to a tenfold step. Every step codes
   the same number of symbols, to set cache effects aside. Decoding is at t errors.
-- Peak memory is the resident memory that a fresh process gains while it builds the code, encodes one
-  batch and decodes one with t errors a word. It includes the result and excludes the input."""
+- A code's peak memory is the resident memory that a fresh process gains while it builds the code,
+  encodes one batch and decodes one with t errors a word. It includes the result and excludes the input."""
 
 
 def cpu(run):

@@ -17,7 +17,7 @@ def compare(request, record):
         pytest.skip(f"this CPU cannot run the {backend} back end")
 
     def note(work, *, target, **measured):
-        record.comparison(work, target=target * share, backend=backend, **measured)
+        record.comparison(work, target=target * share, **measured)
 
     with using(backend):
         yield note

@@ -16,8 +16,8 @@ import mdrs
 
 # In each field, grids whose lengths are at least ten times apart.
 LADDERS = {
-    4: [(4,) * ndim for ndim in (2, 4, 6, 8, 10)],
-    5: [(5,) * ndim for ndim in (2, 4, 6, 8)],
+    4: [(4,) * ndim for ndim in (4, 6, 8, 10)],
+    5: [(5,) * ndim for ndim in (4, 6, 8)],
     16: [(16,) * ndim for ndim in (1, 2, 3, 4, 5)],
     256: [(256,), (16, 256), (256, 256), (16, 256, 256)],
     65521: [(655,), (6552,), (65521,)],
@@ -64,14 +64,14 @@ def test_growth_with_length(record, q):
     record_growth(record, f"Tenfold length, GF({q})", steps())
 
 
-@pytest.mark.parametrize(("q", "d", "words"), [(16, 9, 10_000), (256, 17, 1000)], ids=["gf16", "gf256"])
-def test_growth_with_batch(record, q, d, words):
+@pytest.mark.parametrize(
+    ("q", "d", "batches"), [(16, 9, (10, 100, 1000, 10_000)), (256, 17, (3, 30, 300))], ids=["gf16", "gf256"]
+)
+def test_growth_with_batch(record, q, d, batches):
     # The same words are coded in calls of each size, which sets cache effects aside.
-    code = mdrs.Code(q, ndim=2, d=d)
+    code, words = mdrs.Code(q, ndim=2, d=d), batches[-1]
     steps = (
-        (batch, batch, Workload(record, code, words, batch=batch, label=f"batch {batch}"))
-        for batch in (1, 10, 100, 1000, 10_000)
-        if batch <= words
+        (size, size, Workload(record, code, words, batch=size, label=f"batch {size}")) for size in batches
     )
     record_growth(record, f"Tenfold batch, {grid_name(code.shape)}", steps)
 
@@ -149,11 +149,15 @@ assert (code.decode(received) == message).all()
 """
 
 
-def test_start_up(record):
+def test_start_up(record, tmp_path):
+    # An installed package has its bytecode, which a checkout may lack. The first round writes it.
+    bytecode = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(tmp_path)}
+
     # The child holds the clock, so the interpreter's own start does not pad both sides.
     def seconds(source):
         clock = "time.perf_counter()"
-        return float(run_python("-c", f"import time\nstart = {clock}\n{source}\nprint({clock} - start)"))
+        script = f"import time\nstart = {clock}\n{source}\nprint({clock} - start)"
+        return float(run_python("-c", script, **bytecode))
 
     ours, numpy = np.min([(seconds(FIRST_USE), seconds("import numpy")) for _ in range(10)], axis=0)
     what = "Import, build 256x256, encode and decode once, over `import numpy`"

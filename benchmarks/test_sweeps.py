@@ -12,7 +12,7 @@ from mdrs._backend import KNOWN, using
 DIMENSIONS = {4: range(2, 11), 5: range(2, 10), 16: range(1, 6), 256: range(1, 4)}
 
 
-def profile(record, sweep, code, words, *, backend=None, **options):
+def profile(record, sweep, code, words, **options):
     load = Workload(record, code, words, **options)
     seconds = {
         "encode": load.encode(),
@@ -24,7 +24,6 @@ def profile(record, sweep, code, words, *, backend=None, **options):
     }
     record.point(
         sweep,
-        backend=backend,
         q=code.field.order,
         grid=grid_name(code.shape),
         ndim=code.ndim,
@@ -35,7 +34,7 @@ def profile(record, sweep, code, words, *, backend=None, **options):
         threads=load.threads,
         rates={name: load.messages.nbytes / time for name, time in seconds.items()},
         batch_bytes=load.codewords[: load.batch].nbytes,
-        peak_bytes=load.peak_memory(backend),
+        peak_bytes=load.peak_memory(),
     )
 
 
@@ -55,7 +54,7 @@ def test_sweep_length(record, form, q, ndim):
     ],
 )
 def test_sweep_field(record, q, ndim):
-    profile(record, "field", mdrs.Code(q, ndim=ndim, d=9), max(1, 2**20 // q**ndim))
+    profile(record, "field", mdrs.Code(q, ndim=ndim, d=9), min(max(1, 2**20 // q**ndim), 2**14))
 
 
 @pytest.mark.parametrize("d", [5, 9, 17, 33, 65, 129, 257, 513, 1025], ids="d{}".format)
@@ -65,8 +64,8 @@ def test_sweep_distance(record, d):
 
 @pytest.mark.parametrize(
     ("q", "d", "words", "batch"),
-    [pytest.param(16, 9, 4096, batch, id=f"gf16-{batch}") for batch in (1, 4, 16, 64, 256, 1024, 4096)]
-    + [pytest.param(256, 17, 256, batch, id=f"gf256-{batch}") for batch in (1, 4, 16, 64, 256)],
+    [pytest.param(16, 9, 1024, batch, id=f"gf16-{batch}") for batch in (1, 4, 16, 64, 256, 1024)]
+    + [pytest.param(256, 17, 64, batch, id=f"gf256-{batch}") for batch in (1, 4, 16, 64)],
 )
 def test_sweep_batch(record, q, d, words, batch):
     profile(record, "batch", mdrs.Code(q, ndim=2, d=d), words, batch=batch)
@@ -77,7 +76,7 @@ def test_sweep_backend(record, backend):
     if backend not in mdrs.backends():
         pytest.skip(f"this CPU cannot run the {backend} back end")
     with using(backend):
-        profile(record, "backend", mdrs.Code(256, ndim=2, d=17), 64, backend=backend)
+        profile(record, "backend", mdrs.Code(256, ndim=2, d=17), 64)
 
 
 @pytest.mark.parametrize("threads", [count for count in (1, 2, 4, 8) if count <= (os.cpu_count() or 1)])

@@ -45,12 +45,10 @@ def damage(words, q, errors):
     return received
 
 
-def run_python(*arguments, backend=None):
+def run_python(*arguments, **variables):
     """Return what a fresh interpreter prints. It imports the same mdrs as this one."""
     paths = [str(Path(mdrs.__file__).parents[1]), os.environ.get("PYTHONPATH")]
-    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, paths))}
-    if backend:
-        environment["MDRS_BACKEND"] = backend
+    environment = {**os.environ, **variables, "PYTHONPATH": os.pathsep.join(filter(None, paths))}
     command = [sys.executable, *map(str, arguments)]
     return subprocess.run(command, env=environment, stdout=subprocess.PIPE, text=True, check=True).stdout
 
@@ -101,7 +99,7 @@ class Workload:
     def memcpy(self):
         return self._fill("memcpy", lambda part, out: np.copyto(out, part), self.messages, self.messages)
 
-    def peak_memory(self, backend=None):
+    def peak_memory(self):
         """Return the bytes that a fresh process gains to build the code, encode one batch and decode it."""
         if sys.platform != "linux":  # it is read from /proc
             return None
@@ -111,7 +109,7 @@ class Workload:
             np.save(folder / "messages.npy", self.messages[: self.batch])
             np.save(folder / "received.npy", self.damaged(self.code.t)[: self.batch])
             script = Path(__file__).with_name("peak_memory.py")
-            return int(run_python(script, folder, self.threads, backend=backend))
+            return int(run_python(script, folder, self.threads, MDRS_BACKEND=mdrs.backend()))
 
     def _threaded(self, method):
         return functools.partial(method, threads=self.threads)
