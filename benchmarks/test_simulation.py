@@ -8,6 +8,7 @@ from mdrs import sim
 
 SYMBOL_ERROR_RATE = 1e-4
 SYMBOLS_SIMULATED = 2**27
+SYMBOLS_DECODED = 2**23
 # The codec is given whichever of these batch sizes, in symbols, suits it best.
 CODEC_BATCHES = (2**18, 2**20, 2**22)
 
@@ -19,24 +20,30 @@ CODES = {
 
 
 def codec_seconds_per_frame(record, code, frames):
-    """Encode and decode, with the messages and the damage made beforehand."""
+    """Encode and decode in batches of this many frames, with the messages and the damage made beforehand.
+
+    The batch is damaged many times over, because a frame that fails costs more than one that does not.
+    """
     rng = np.random.default_rng(1)
     messages = rng.integers(0, code.field.order, (frames, code.k), code.field.dtype)
     sent = code.encode(messages)
-    received, _ = sim.Symmetric(SYMBOL_ERROR_RATE)(sent, code, rng)
-    correctable = (received != sent).sum(axis=1) <= code.t
+    channel = sim.Symmetric(SYMBOL_ERROR_RATE)
+    batches = [channel(sent, code, rng)[0] for _ in range(SYMBOLS_DECODED // sent.size)]
+    correctable = (batches[-1] != sent).sum(axis=1) <= code.t
     codewords = np.empty_like(sent)
 
     def encode_and_decode():
-        code.encode(messages, out=codewords)
-        return code.try_decode(received)
+        for received in batches:
+            code.encode(messages, out=codewords)
+            result = code.try_decode(received)
+        return result
 
     def is_right(result):
-        return np.array_equal(codewords, sent) and np.array_equal(
-            result.message[correctable], messages[correctable]
-        )
+        decoded = np.array_equal(result.message[correctable], messages[correctable])
+        return decoded and np.array_equal(codewords, sent)
 
-    return record.time(f"encode and decode {frames} frames", encode_and_decode, check=is_right) / frames
+    seconds = record.time(f"encode and decode, {frames} at a time", encode_and_decode, check=is_right)
+    return seconds / (frames * len(batches))
 
 
 @pytest.mark.parametrize("name", CODES)

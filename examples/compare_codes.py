@@ -23,7 +23,7 @@ def erase_bytes(codewords, code, rng, p):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--frames", type=int, default=10_000, help="the most frames for a point")
+    parser.add_argument("--frames", type=int, default=3000, help="the most frames for a point")
     parser.add_argument("--workers", type=int, default=1)
     args = parser.parse_args()
 

@@ -7,6 +7,7 @@ own. What happens to a frame therefore depends on its number and not on how the 
 import functools
 import json
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,11 +16,16 @@ from numpy.typing import NDArray
 
 from mdrs import Code
 from mdrs.sim._channels import Channel, Frames, Mask
+from mdrs.sim._counting import count_errors
+from mdrs.sim._custom import Custom
 from mdrs.sim._sampling import random_symbols
 
 # Small enough to stay in cache, large enough to hide Python's overhead. Changing either changes the counts.
-_CHUNK_SYMBOLS = 2**19
+_CHUNK_SYMBOLS = 2**20
 _CHUNK_FRAMES = 2**12
+
+_MESSAGE_WINDOWS = 2**10
+_WINDOW_STEP = 64
 
 
 @dataclass(frozen=True)
@@ -51,17 +57,21 @@ def chunk_frames(frame_symbols: int) -> int:
 
 def run_batch(task: Task, start: int, stop: int, enough_errors: int | None) -> Batch:
     """Simulate frames start to stop - 1, or fewer once there are enough errors."""
+    # Once it has freed a block this large, glibc keeps each chunk's arrays for the next chunk. Until then it
+    # hands them back to the system, and faulting them in again can halve the speed.
+    np.empty(16 * _CHUNK_SYMBOLS, np.uint8)
     code = _code(task.code_json)
     law = task.channel._law(code)
     # A channel without memory treats every order of symbols alike, so the transposes can be left out.
     depth_on_channel = 1 if law is not None and len(law) == 1 else task.depth
     codewords = np.empty((task.chunk * task.depth, code.n), code.field.dtype)
+    draw_messages = _message_source(task, code)
     errors = [np.empty((0, 4), np.int64)]
     found = drawn = 0
     began = time.perf_counter()
     for first in range(start - start % task.chunk, stop, task.chunk):
         rng = np.random.Generator(np.random.SFC64([task.entropy, first]))
-        messages = random_symbols(rng, code.field, (len(codewords), code.k))
+        messages = draw_messages(rng)
         code.encode(messages, out=codewords)
         received, erased = _transmit(task.channel, codewords, depth_on_channel, code, rng)
         words = slice(max(start - first, 0) * task.depth, min(stop - first, task.chunk) * task.depth)
@@ -85,6 +95,19 @@ def _code(code_json: str) -> Code:
     return Code.from_dict(json.loads(code_json))
 
 
+def _message_source(task: Task, code: Code) -> Callable[[np.random.Generator], Frames]:
+    """A function that gives a chunk of uniformly random messages."""
+    shape = task.chunk * task.depth, code.k
+    if isinstance(task.channel, Custom):
+        return lambda rng: random_symbols(rng, code.field, shape)
+    # The codes are linear and the built-in channels treat all symbols alike, so which frames fail does not
+    # depend on the messages. A window on a fixed pool serves as well as a fresh draw, and costs nothing.
+    size = shape[0] * shape[1]
+    pool_rng = np.random.Generator(np.random.SFC64(task.entropy + 1))
+    pool = random_symbols(pool_rng, code.field, (1, size + _MESSAGE_WINDOWS * _WINDOW_STEP))[0]
+    return lambda rng: pool[_WINDOW_STEP * rng.integers(_MESSAGE_WINDOWS) :][:size].reshape(shape)
+
+
 def _transmit(
     channel: Channel, codewords: Frames, depth: int, code: Code, rng: np.random.Generator
 ) -> tuple[Frames, Mask | None]:
@@ -104,23 +127,7 @@ def _decode(
 ) -> NDArray[np.int64]:
     """Decode whole frames and describe those in error, numbered from 0."""
     result = code.try_decode(received, erasures=erased)
-    sent, decoded = messages.reshape(-1, depth * code.k), result.message.reshape(-1, depth * code.k)
     detected = np.asarray(~result.ok.reshape(-1, depth).all(axis=1))
-    differs = sent != decoded
-    wrong = np.flatnonzero(detected | differs.any(axis=1))
-    rows = np.empty((len(wrong), 4), np.int64)
-    if len(wrong):
-        rows[:, 0] = wrong
-        rows[:, 1] = detected[wrong]
-        rows[:, 2] = differs[wrong].sum(axis=1, dtype=np.uint32)
-        rows[:, 3] = _bits_set(sent[wrong] ^ decoded[wrong]).sum(axis=1, dtype=np.int64)
-    return rows
-
-
-def _bits_set(symbols: Frames) -> Frames:
-    """The number of ones in each byte. NumPy has had this built in only since 2.0."""
-    ones = symbols.view(np.uint8)
-    ones = ones - ((ones >> 1) & 0x55)
-    ones = (ones & 0x33) + ((ones >> 2) & 0x33)
-    counts: Frames = (ones + (ones >> 4)) & 0x0F
-    return counts
+    return count_errors(
+        messages.reshape(-1, depth * code.k), result.message.reshape(-1, depth * code.k), detected
+    )

@@ -26,6 +26,7 @@ _AXIS_LABELS = {
 }
 _MARKERS = "osD^P*X"
 _PANELS_IN_A_ROW = 3
+_SHORT_NAME = 28
 _LOWEST_EXACT_RATE = 1e-15
 
 
@@ -63,7 +64,7 @@ def plot(
     columns = min(len(panels), _PANELS_IN_A_ROW)
     rows = -(-len(panels) // columns)
     figure: Figure = require("matplotlib.figure", "plot").Figure(
-        figsize=(1.6 + 4.8 * columns, 4.8 * rows), layout="constrained"
+        figsize=(1.6 + 4.8 * columns, 5.4 * rows), layout="constrained"
     )
     for number, points in enumerate(panels.values(), 1):
         _draw_panel(figure.add_subplot(rows, columns, number), points, rate, x, styles)
@@ -89,7 +90,17 @@ def _draw_panel(
         curve.sort(key=lambda point: point.parameters.get(x, 0))
         handles.append(_draw_curve(axes, curve, rate, x, styles.setdefault(key, len(styles))))
         names.append(_literal(_curve_name(curve[0], points, varied)))
-    axes.legend(handles, names, fontsize="small")
+    # Below the axes, since error rate curves leave no corner that is always free.
+    columns = 2 if max(map(len, names)) <= _SHORT_NAME else 1
+    axes.legend(
+        handles,
+        names,
+        fontsize="small",
+        loc="upper center",
+        bbox_to_anchor=(0.5, -0.15),
+        ncols=columns,
+        frameon=False,
+    )
     axes.set_title(_literal(f"{points[0].channel}  {format_parameters(fixed, 4)}".strip()), fontsize="medium")
     axes.set_xlabel(_AXIS_LABELS.get((points[0].channel, x), x))
     axes.set_ylabel(RATES[rate])

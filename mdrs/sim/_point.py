@@ -7,7 +7,7 @@ import math
 import time
 from collections import deque
 from collections.abc import Generator
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor, Future, wait
 from dataclasses import dataclass
 
 from mdrs.sim._batch import Batch, Task, chunk_frames, run_batch
@@ -84,10 +84,17 @@ def run_point(
             yield result
             seconds = min(_BATCH_SECONDS, (limits.seconds or math.inf) - result.seconds)
             frames = min(batch.frames_per_second * seconds, _BATCH_FRAMES)
+            if errors_left is not None and result.frame_errors:
+                # Share out what is probably left, so that little is in flight when the point ends.
+                frames = min(frames, 2 * errors_left / result.fer / in_flight)
             chunks = max(1, min(chunks * _BATCH_GROWTH, int(frames / task.chunk)))
     finally:
-        for future in pending:
-            future.cancel()
+        # Dask logs a traceback if a future finishes as it is cancelled, so there the surplus runs out.
+        if type(executor).__module__.startswith("distributed."):
+            wait(pending, timeout=10 * _BATCH_SECONDS)
+        else:
+            for future in pending:
+                future.cancel()
 
 
 def _add(result: Result, batch: Batch, errors_left: int | None, seconds: float) -> Result:

@@ -8,6 +8,7 @@ from statistics import NormalDist
 
 PARAMETER_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 LONGEST_TEXT = 200
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,7 +92,7 @@ def checked_text(name: str, text: object) -> str:
     """A label or name that fits on one line of a table or file."""
     if not isinstance(text, str):
         raise TypeError(f"{name} is {text!r}; it must be a string")
-    if not 0 < len(text) <= LONGEST_TEXT or not text.isprintable() or text != text.strip():
+    if not 0 < len(text) <= LONGEST_TEXT or _CONTROL.search(text) or text != text.strip():
         raise ValueError(
             f"{name} is {text[:LONGEST_TEXT]!r}; it must be 1 to {LONGEST_TEXT} printable characters "
             "with no space at either end"

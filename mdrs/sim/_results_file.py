@@ -18,6 +18,7 @@ from mdrs.sim._rows import COLUMNS, FORMAT, REQUIRED, from_cells, to_cells
 
 _DELIMITERS = ",;\t|"
 _LINES_ABOVE_HEADER = 20
+_LONGEST_HEADER = 2**15  # Room for all 16,384 columns of a spreadsheet.
 _START_OF_ROW = re.compile(r"p[0-9a-f]{0,16}$|p[0-9a-f]{16}[,;\t|]")
 # The UTF-32 marks come first because one of them begins with a UTF-16 mark.
 _WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
@@ -145,6 +146,8 @@ def _encoding(data: bytes) -> str:
 def _find_header(lines: Sequence[str], contents: _Contents, name: str) -> int:
     """Fill in the layout, and return the index of the header, which may lie below a title."""
     for index, line in enumerate(lines[:_LINES_ABOVE_HEADER]):
+        if len(line) > _LONGEST_HEADER:
+            break
         for delimiter in _DELIMITERS:
             try:
                 columns = [_column(cell) for cell in _split(line.lstrip("\ufeff"), delimiter)]

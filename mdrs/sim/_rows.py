@@ -52,6 +52,8 @@ def to_cells(result: Result) -> dict[str, str]:
 
 def from_cells(cells: Mapping[str, str]) -> Result:
     """The result in a row whose cells have been stripped of spaces, or ValueError."""
+    if not cells["format"]:
+        raise ValueError("format is empty, so this is not a row of results; delete the row")
     if cells["format"].lower() != FORMAT:
         raise ValueError(f"format is {quote(cells['format'])}; this version of mdrs reads {FORMAT!r}")
     point = cells["point"].lower()
@@ -78,7 +80,7 @@ def quote(cell: str) -> str:
 
 
 def _text(cell: str) -> str:
-    return cell.removeprefix("'").replace("\u00a0", " ")
+    return cell.removeprefix("'")
 
 
 def _parameters(cell: str) -> dict[str, float]:

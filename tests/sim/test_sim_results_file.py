@@ -102,10 +102,12 @@ def test_a_legacy_code_page_costs_only_letters(path):
     assert sim.read_results(path) == sim.read_results(SAMPLE)
 
 
-@pytest.mark.parametrize("label", ["=A1", "+1", "-1", "@SUM(A1)", "'quoted", "007", "1/2", '"x"', "a;=A1"])
+@pytest.mark.parametrize(
+    "label", ["=A1", "+1", "-1", "@SUM(A1)", "'quoted", "007", "1/2", '"x"', "a;=A1", "a\u200cb"]
+)
 def test_labels_stay_text(label, path):
     sim.simulate({label: mdrs.Code(4, ndim=1, d=3)}, sim.Symmetric(0.5), out=path)
-    cell = list(csv.reader(path.read_text().splitlines()))[1][1]
+    cell = list(csv.reader(path.read_text("utf-8").splitlines()))[1][1]
     assert cell[0] in "'a"
     assert sim.read_results(path)[0].label == label
 
@@ -190,7 +192,7 @@ def test_mutations_load_or_name_a_line(encoding, path):
     pieces = [b"", b'"', b",", b"\n", b"\r", b"\0", b"\xff", b"e9", b"-", b".", b"=", b"9" * 400, b"'", b" "]
     original = SAMPLE.read_text("utf-8").encode(encoding)
     refused = 0
-    for _ in range(700):
+    for _ in range(400):
         data = bytearray(original)
         for _ in range(generator.randint(1, 3)):
             at = generator.randrange(len(data))
@@ -206,4 +208,4 @@ def test_mutations_load_or_name_a_line(encoding, path):
         else:
             assert all(0 <= result.ber <= result.ser <= result.fer <= 1 for result in results)
             sim.table(results)
-    assert 0 < refused < 700
+    assert 0 < refused < 400

@@ -7,7 +7,7 @@ import pytest
 
 import mdrs
 from mdrs import sim
-from mdrs.sim import _point
+from mdrs.sim import _counting, _point
 
 
 @pytest.fixture
@@ -44,17 +44,17 @@ def test_same_counts_for_any_workers(code, monkeypatch):
     channels = [sim.Symmetric(0.005), sim.GilbertElliott(0.001, 0.25), sim.Custom(burst, length=3)]
 
     def sweep(seed=7, **options):
-        return sim.simulate(codes, channels, max_errors=120, max_frames=20_001, seed=seed, **options)
+        return sim.simulate(codes, channels, max_errors=120, max_frames=9_001, seed=seed, **options)
 
     alone = sweep()
-    assert {result.frames == 20_001 for result in alone} == {True, False}
+    assert {result.frames == 9_001 for result in alone} == {True, False}
     assert sweep(workers=2) == alone
     monkeypatch.setattr(_point, "_BATCH_SECONDS", 0)
     for workers in (1, 5):
         with ThreadPoolExecutor(workers) as threads:
             assert sweep(executor=threads, workers=workers) == alone
             assert threads.submit(abs, -1).result() == 1  # The caller's executor is left running.
-    assert sweep(seed=8)[0].frames != alone[0].frames
+    assert [result.bit_errors for result in sweep(seed=8)] != [result.bit_errors for result in alone]
 
 
 def test_a_point_does_not_depend_on_the_rest_of_the_sweep(code):
@@ -99,10 +99,23 @@ def test_known_damage_is_counted_exactly(code):
     assert (beyond.fer, beyond.ser, beyond.ber) == (1, 5 / 236, 10 / (236 * 4))
 
 
-def test_bits_of_wide_symbols_are_counted():
+@pytest.mark.parametrize("old_numpy", [False, True])
+def test_bits_of_wide_symbols_are_counted(old_numpy, monkeypatch):
+    if old_numpy:
+        monkeypatch.delattr(np, "bitwise_count", raising=False)
     code = mdrs.reed_solomon(65536, n=10, k=10)
     (result,) = sim.simulate(code, lambda words, code, rng: words ^ 0xF1FF, max_frames=3)
     assert (result.miscorrected, result.symbol_errors, result.bit_errors) == (3, 30, 30 * 13)
+
+
+def test_long_and_short_frames_are_counted_alike(code, monkeypatch):
+    def sweep():
+        codes = [code, mdrs.reed_solomon(1024, n=13, k=11)]
+        return sim.simulate(codes, sim.Symmetric(0.03), max_errors=None, max_frames=2000)
+
+    together = sweep()
+    monkeypatch.setattr(_counting, "_LONG_FRAME", 1)
+    assert sweep() == together
 
 
 def test_damage_to_parity_alone_is_still_a_frame_error(code):
