@@ -1,8 +1,10 @@
 """Encode a file with a two-dimensional Reed-Solomon code, damage every word, and get the file back."""
 
 import argparse
+import io
 import sys
 from collections import Counter
+from pathlib import Path
 from time import perf_counter
 
 import numpy as np
@@ -43,19 +45,22 @@ def round_trip(code, file):
     return total
 
 
+def largest_file(folder):
+    return str(max(filter(Path.is_file, folder.rglob("*")), key=lambda path: path.stat().st_size))
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "file",
         nargs="?",
-        default=np.random.mtrand.__file__,
         metavar="FILE",
-        help="any file; it is only read (default: one of NumPy's compiled modules)",
+        help="any file; it is only read (default: the largest file of the NumPy package)",
     )
-    path = parser.parse_args().file
+    path = parser.parse_args().file or largest_file(Path(np.__file__).parent)
 
     code = mdrs.Code(256, ndim=2, d=17)
-    code.decode(code.encode(np.zeros(code.k, np.uint8)))  # keeps one-time set-up out of the timings
+    round_trip(code, io.BytesIO(bytes(BATCH * code.k)))  # keeps one-time set-up out of the timings
     try:
         with open(path, "rb") as file:
             total = round_trip(code, file)

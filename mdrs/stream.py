@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import reprlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -49,10 +50,11 @@ class ByteCodec:
         """Return `data` with parity after each block. Empty data stays empty."""
         threads = integer("threads", threads, 1)
         message = _as_array(data)
-        return b"".join(
-            code.encode(message[span].reshape(-1, code.k), threads=threads).data
-            for code, span in self._batches(message.size, self.code.k)
-        )
+        k, n = self.code.k, self.code.n
+        output = _output(message.size + -(-message.size // k) * (n - k))
+        for code, blocks in self._batches(message.size, k):
+            code.encode(_rows(message, blocks, k), out=_rows(output.getbuffer(), blocks, n), threads=threads)
+        return output.getvalue()
 
     def decode(self, data: _Bytes, erasures: Iterable[int] | None = None, *, threads: int = 1) -> bytes:
         """Correct encoded bytes and return the original data.
@@ -72,31 +74,31 @@ class ByteCodec:
         self._check_encoded_length(received.size)
         erased = _erasure_mask(erasures, received.size)
 
-        pieces = []
+        k, n = self.code.k, self.code.n
+        count = -(-received.size // n)
+        output = _output(received.size - count * (n - k))
         failed: list[int] = []
-        for code, span in self._batches(received.size, self.code.n):
-            mask = None if erased is None else erased[span].reshape(-1, code.n)
-            result = code.try_decode(received[span].reshape(-1, code.n), erasures=mask, threads=threads)
-            pieces.append(np.ascontiguousarray(result.message).data)
-            failed += (span.start // self.code.n + np.flatnonzero(~result.ok)).tolist()
+        for code, blocks in self._batches(received.size, n):
+            words = _rows(received, blocks, n)
+            mask = None if erased is None else _rows(erased, blocks, n).view(np.bool_)
+            try:
+                code.decode(words, mask, out=_rows(output.getbuffer(), blocks, k), threads=threads)
+            except DecodeError as error:
+                failed += [blocks.start + word for word in error.words]
+                _rows(output.getbuffer(), blocks, k)[:] = code.try_decode(words, mask, threads).message
 
-        recovered = b"".join(pieces)
         if failed:
-            blocks = -(-received.size // self.code.n)
-            raise DecodeError(
-                f"too much damage in {len(failed)} of {blocks} blocks: {reprlib.repr(failed)}",
-                failed,
-                recovered,
-            )
-        return recovered
+            message = f"too much damage in {len(failed)} of {count} blocks: {reprlib.repr(failed)}"
+            raise DecodeError(message, failed, output.getvalue())
+        return output.getvalue()
 
-    def _batches(self, size: int, block: int) -> Iterator[tuple[Code, slice]]:
+    def _batches(self, size: int, block: int) -> Iterator[tuple[Code, range]]:
         """Split `size` bytes into all the full blocks and then the short one, each with its code."""
-        rest = size % block
-        if size >= block:
-            yield self.code, slice(0, size - rest)
+        full, rest = divmod(size, block)
+        if full:
+            yield self.code, range(full)
         if rest:
-            yield self.code.shorten(block - rest), slice(size - rest, size)
+            yield self.code.shorten(block - rest), range(full, full + 1)
 
     def _check_encoded_length(self, size: int) -> None:
         rest, parity = size % self.code.n, self.code.n - self.code.k
@@ -105,6 +107,17 @@ class ByteCodec:
                 f"{size} bytes cannot be encoded data: blocks of {self.code.n} leave {rest} for the last, "
                 f"which needs more than its {parity} parity bytes; was the data cut off or extended?"
             )
+
+
+def _output(size: int) -> io.BytesIO:
+    """Room for a result. Unlike an array or a bytearray, it turns into bytes without a copy."""
+    return io.BytesIO(bytes(size))
+
+
+def _rows(buffer: Any, blocks: range, block: int) -> NDArray[np.uint8]:
+    """View these blocks of a buffer, a row for each. The buffer's last block may be short."""
+    flat = np.frombuffer(buffer, np.uint8)
+    return flat[blocks.start * block : blocks.stop * block].reshape(len(blocks), -1)
 
 
 def _as_array(data: Any) -> NDArray[np.uint8]:
