@@ -1,10 +1,11 @@
+from typing import final
+
 import numpy as np
 from numpy.typing import NDArray
-from typing_extensions import disjoint_base
 
 from mdrs._gf import Tables
 
-@disjoint_base
+@final
 class Subspace:
     @property
     def points(self) -> NDArray[np.intp]: ...

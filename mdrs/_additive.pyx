@@ -14,6 +14,7 @@ A tile is scratch of 2^bits rows of n symbols with no gaps, so neighbouring rows
 2^16 rows n is at most 64, and SMALL_TILE_SYMBOLS more follow.
 """
 
+cimport cython
 from libc.stdint cimport uint32_t
 
 from mdrs._gf cimport (
@@ -59,6 +60,7 @@ cdef void taylor(const GF *f, char *tile, int bits, int low, Py_ssize_t n, bint 
         muladd(f, upper, upper + (high - small) * pitch, 1, small * n)
 
 
+@cython.final
 cdef class Subspace:
     """The whole field in its Cantor basis, or else the elements below 2^bits in their natural order."""
 
@@ -94,6 +96,12 @@ cdef class Subspace:
             for i in range(k + 1, bits):
                 at_basis[i] = mul(f, at_basis[i], at_basis[i] ^ self.norm[k])
 
+    cdef inline void butterflies(
+        self, Direction direction, int levels, Rows dst, Rows src, Py_ssize_t node, Py_ssize_t blocks, Py_ssize_t n,
+        Py_ssize_t ahead,
+    ) noexcept nogil:
+        self.f.kernels.butterflies(self.f, direction, levels, dst, src, self.twiddles, node, blocks, n, ahead)
+
     cdef void evaluate(self, Rows data, Py_ssize_t size, Py_ssize_t n, char *tile) noexcept nogil:
         """Turn `size` strided rows of monomial coefficients into the values at the elements below `size`."""
         cdef const GF *f = self.f
@@ -124,12 +132,11 @@ cdef class Subspace:
 
     cdef void whole_field(self, bint inverse, Rows data, Py_ssize_t n, char *tile) noexcept nogil:
         """Either direction in a Cantor basis, whose order of points is undone by where rows are stored."""
-        cdef const GF *f = self.f
         cdef Rows by_point = indexed(<void *>data.base, data.stride, self.point_at)
         if self.bits <= REGISTER_BITS and inverse:
-            f.kernels.butterflies(f, INVERSE_CANTOR, self.bits, data, by_point, self.twiddles, 1, 1, n)
+            self.butterflies(INVERSE_CANTOR, self.bits, data, by_point, 1, 1, n, 0)
         elif self.bits <= REGISTER_BITS:
-            f.kernels.butterflies(f, FORWARD_CANTOR, self.bits, by_point, data, self.twiddles, 1, 1, n)
+            self.butterflies(FORWARD_CANTOR, self.bits, by_point, data, 1, 1, n, 0)
         elif self.bits == 8:
             self.cantor256(inverse, data, by_point, 1, n, tile)
         else:
@@ -144,8 +151,8 @@ cdef class Subspace:
         cdef Rows rows = strided(tile, pitch), blocks = strided(tile, 16 * pitch)
         cdef bint wide = pitch >= 64
         if inverse:
-            f.kernels.butterflies(f, INVERSE_CANTOR, 4, rows, values, self.twiddles, 16 * node, 16, n)
-            f.kernels.butterflies(f, INVERSE_CANTOR, 4, blocks, blocks, self.twiddles, node, 1, 16 * n)
+            self.butterflies(INVERSE_CANTOR, 4, rows, values, 16 * node, 16, n, 0)
+            self.butterflies(INVERSE_CANTOR, 4, blocks, blocks, node, 1, 16 * n, 0)
             if wide:
                 f.kernels.taylor256(<void *>coefficients.base, coefficients.stride, tile, pitch, pitch, True)
             else:
@@ -157,8 +164,8 @@ cdef class Subspace:
         else:
             copy_rows(f, rows, coefficients, 256, n)
             taylor(f, tile, 8, 4, n, False)
-        f.kernels.butterflies(f, FORWARD_CANTOR, 4, blocks, blocks, self.twiddles, node, 1, 16 * n)
-        f.kernels.butterflies(f, FORWARD_CANTOR, 4, values, rows, self.twiddles, 16 * node, 16, n)
+        self.butterflies(FORWARD_CANTOR, 4, blocks, blocks, node, 1, 16 * n, 0)
+        self.butterflies(FORWARD_CANTOR, 4, values, rows, 16 * node, 16, n, 0)
 
     cdef void cantor65536(self, bint inverse, Rows coefficients, Rows values, Py_ssize_t n, char *tile) noexcept nogil:
         """The same one size up: a Taylor expansion, and 256 points twice, each through a small tile."""
@@ -184,14 +191,16 @@ cdef class Subspace:
             copy_rows(f, coefficients, strided(tile, pitch), 1 << 16, n)
 
     cdef void add_block_sums(
-        self, char *sums, Rows block, int bits, Py_ssize_t number, Py_ssize_t n, char *tile, bint first
+        self, char *sums, Rows block, int bits, Py_ssize_t number, Py_ssize_t n, char *tile, bint first,
+        Py_ssize_t ahead,
     ) noexcept nogil:
         """Add to each sums[j] the rows of one block times X_j of their points; `first` overwrites.
 
-        `convert(TRANSPOSED, sums, ...)` then turns the sums over X_j into sums over x^j.
+        `ahead` more rows follow the block. `convert(TRANSPOSED, sums, ...)` then turns the sums over X_j into
+        sums over x^j.
         """
         cdef Py_ssize_t node = (1 << (self.bits - bits)) + number
-        self.backward(TRANSPOSED if first else TRANSPOSED_ADD, sums, block, tile, bits, node, n)
+        self.backward(TRANSPOSED if first else TRANSPOSED_ADD, sums, block, tile, bits, node, n, ahead)
 
     cdef void convert(self, Direction direction, char *tile, int bits, Py_ssize_t n) noexcept nogil:
         """From monomials to the Lin-Chung-Han basis (FORWARD), its INVERSE, or its TRANSPOSED map."""
@@ -215,6 +224,8 @@ cdef class Subspace:
             quotient = upper + first * pitch
             for i in range(k):
                 remainder = tile + (first + (1 << i)) * pitch
+                if not self.vanishing[k][i]:
+                    continue
                 if direction == TRANSPOSED:
                     muladd(f, quotient, remainder, self.vanishing[k][i], quarter * n)
                 else:
@@ -230,15 +241,16 @@ cdef class Subspace:
         cdef Py_ssize_t pitch = n * f.width, block
         cdef int low = (bits - 1) // REGISTER_BITS * REGISTER_BITS, high = bits - low
         cdef Rows top = strided(tile, pitch << low)
-        f.kernels.butterflies(f, FORWARD, high, top if low else dst, top, self.twiddles, node, 1, n << low)
+        self.butterflies(FORWARD, high, top if low else dst, top, node, 1, n << low, 0)
         if low == REGISTER_BITS:
-            f.kernels.butterflies(f, FORWARD, low, dst, strided(tile, pitch), self.twiddles, node << high, 1 << high, n)
+            self.butterflies(FORWARD, low, dst, strided(tile, pitch), node << high, 1 << high, n, 0)
         elif low:
             for block in range(1 << high):
                 self.forward(rows_from(dst, block << low), row(top, block), low, (node << high) + block, n)
 
     cdef void backward(
-        self, Direction direction, char *dst, Rows src, char *tile, int bits, Py_ssize_t node, Py_ssize_t n
+        self, Direction direction, char *dst, Rows src, char *tile, int bits, Py_ssize_t node, Py_ssize_t n,
+        Py_ssize_t ahead,
     ) noexcept nogil:
         """The inverse or the transpose of `forward`. dst has a tile's layout, and may be the tile."""
         cdef const GF *f = self.f
@@ -247,16 +259,16 @@ cdef class Subspace:
         cdef Rows top = strided(tile, pitch << low)
         cdef Direction early = TRANSPOSED if direction == TRANSPOSED_ADD else direction
         if low == REGISTER_BITS:
-            f.kernels.butterflies(f, early, low, strided(tile, pitch), src, self.twiddles, node << high, 1 << high, n)
+            self.butterflies(early, low, strided(tile, pitch), src, node << high, 1 << high, n, ahead)
         elif low:
             for block in range(1 << high):
                 self.backward(
                     early, row(top, block), rows_from(src, block << low), row(top, block),
-                    low, (node << high) + block, n,
+                    low, (node << high) + block, n, ahead,
                 )
-        f.kernels.butterflies(
-            f, direction, high, strided(dst, pitch << low), top if low else src, self.twiddles, node, 1, n << low
-        )
+        if low:
+            src, ahead = top, 0
+        self.butterflies(direction, high, strided(dst, pitch << low), src, node, 1, n << low, ahead)
 
     cdef void truncated_inverse(
         self, char *tile, int bits, Py_ssize_t node, Py_ssize_t known, Py_ssize_t n
@@ -268,12 +280,12 @@ cdef class Subspace:
         cdef Py_ssize_t pitch = n * f.width, half = 1 << (bits - 1)
         cdef char *upper = tile + half * pitch
         if known == 2 * half:
-            self.backward(INVERSE, tile, strided(tile, pitch), tile, bits, node, n)
+            self.backward(INVERSE, tile, strided(tile, pitch), tile, bits, node, n, 0)
         elif known >= half:
             self.truncated_inverse(tile, bits - 1, 2 * node, half, n)
             muladd(f, tile + known * pitch, tile + (known - half) * pitch, 1, (2 * half - known) * n)
             self.truncated_inverse(upper, bits - 1, 2 * node + 1, known - half, n)
-            self.backward(INVERSE, tile, strided(tile, half * pitch), tile, 1, node, half * n)
+            self.backward(INVERSE, tile, strided(tile, half * pitch), tile, 1, node, half * n, 0)
         else:
             muladd(f, tile + known * pitch, upper + known * pitch, self.twiddles[node], (half - known) * n)
             self.truncated_inverse(tile, bits - 1, 2 * node, known, n)

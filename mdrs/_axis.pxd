@@ -1,3 +1,4 @@
+from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int32_t, uint16_t
 
 from mdrs._additive cimport Subspace
@@ -27,6 +28,9 @@ cdef class Axis:
         self, Rows dst, Rows src, Py_ssize_t low, Py_ssize_t high, Py_ssize_t count, Py_ssize_t n, char *scratch
     ) noexcept nogil
     cdef void weighted_values(self, char *dst, const char *poly, Py_ssize_t terms, char *scratch) noexcept nogil
+    cdef void sum_columns(
+        self, char *sums, Py_ssize_t count, const char *values, const ptrdiff_t *positions, Py_ssize_t size
+    ) noexcept nogil
     cdef bint prefers_fft(self, Py_ssize_t rows, Py_ssize_t count) noexcept nogil
 
     cdef void fill_powers(

@@ -3,7 +3,7 @@
 from libc.stdint cimport uint32_t, uint64_t
 
 from mdrs._gf cimport (
-    TRANSPOSED, bytes_from, copy_rows, matmul, put, row, rows_from, scale, strided, whole_lanes,
+    TRANSPOSED, add, bytes_from, copy_rows, get, indexed, matmul, mul, put, row, rows_from, scale, strided, whole_lanes,
 )
 from mdrs._memory cimport clear
 
@@ -11,7 +11,7 @@ import numpy as np
 
 cdef enum:
     BLOCK = 128  # the side of the pieces in which a table too large to keep is made
-    FFT_TILE_BYTES = 16 << 10
+    FFT_TILE_BYTES = 32 << 10
     MAX_FFT_TILE_BYTES = 4 << 20
 
 
@@ -23,7 +23,7 @@ cdef inline int bits_for(Py_ssize_t count) noexcept nogil:
 
 
 cdef inline Py_ssize_t fft_lanes(Py_ssize_t column_bytes) noexcept nogil:
-    return min(max(64, FFT_TILE_BYTES // column_bytes), MAX_FFT_TILE_BYTES // column_bytes)
+    return min(max(256, FFT_TILE_BYTES // column_bytes), MAX_FFT_TILE_BYTES // column_bytes)
 
 
 cdef class Axis:
@@ -117,7 +117,7 @@ cdef class Axis:
     ) noexcept nogil:
         cdef const GF *f = self.f
         cdef int bits = bits_for(count)
-        cdef Py_ssize_t height = 1 << bits, most = fft_lanes(height * f.width), lanes, pitch, block, start, i
+        cdef Py_ssize_t height = 1 << bits, most = fft_lanes(height * f.width), lanes, pitch, block, start, ahead, i
         cdef Py_ssize_t first_block = (self.offset + low) >> bits, last_block = (self.offset + high - 1) >> bits
         cdef char *sums = scratch
         cdef char *tile
@@ -129,18 +129,39 @@ cdef class Axis:
             for block in range(first_block, last_block + 1):
                 start = (block << bits) - self.offset
                 rows = rows_from(src, start - low) if start >= low else src
+                ahead = high - start - height
                 if self.weighted or start < low or start + height > high:
-                    rows = strided(tile, pitch)
+                    rows, ahead = strided(tile, pitch), 0
                     for i in range(start, start + height):
                         if low <= i < high:
                             scale(f, row(rows, i - start), row(src, i - low), self.weights[i], lanes)
                         else:
                             clear(row(rows, i - start), pitch)
-                self.subspace.add_block_sums(sums, rows, bits, block, lanes, tile, block == first_block)
+                self.subspace.add_block_sums(sums, rows, bits, block, lanes, tile, block == first_block, ahead)
             self.subspace.convert(TRANSPOSED, sums, bits, lanes)
             copy_rows(f, dst, strided(sums, pitch), count, lanes)
             src, dst = bytes_from(src, pitch), bytes_from(dst, pitch)
             n -= lanes
+
+    cdef void sum_columns(
+        self, char *sums, Py_ssize_t count, const char *values, const ptrdiff_t *positions, Py_ssize_t size
+    ) noexcept nogil:
+        """The first `count` checks of a few symbols. `sums` has room for a whole number of lanes."""
+        cdef const GF *f = self.f
+        cdef Py_ssize_t i, j
+        cdef uint32_t term
+        if self.columns:
+            matmul(
+                f, strided(sums, 0), values, 0, indexed(self.columns, self.columns_stride, positions),
+                1, size, whole_lanes(f, count), False,
+            )
+            return
+        clear(sums, count * f.width)
+        for i in range(size):
+            term = mul(f, get(f, values, i), self.weights[positions[i]])
+            for j in range(count):
+                put(f, sums, j, add(f, get(f, sums, j), term))
+                term = mul(f, term, self.points[positions[i]])
 
     cdef void weighted_values(self, char *dst, const char *poly, Py_ssize_t terms, char *scratch) noexcept nogil:
         """weight * poly(point) at every point. dst has room for a whole number of lanes."""

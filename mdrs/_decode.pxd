@@ -1,3 +1,5 @@
+cimport cython
+from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int32_t, uint16_t, uint32_t
 
 from mdrs._checks cimport MAX_AXES, Checks, Point
@@ -17,23 +19,27 @@ cdef struct Line:
     int32_t guessed  # the size of the guess, or -1 without one
     int32_t doubt
     int32_t retry_at  # no guess can fit fewer sums than this
-    char *sums
-    uint16_t *positions
-    uint16_t *values
-    uint16_t *terms  # the guess's part in the next sum, position by position
+    char *sums  # known up to the present round, and predicted from there on
+    ptrdiff_t *positions
+    char *values
 
 cdef struct Work:
-    Py_ssize_t capacity, line_capacity, line_count, reach
+    Py_ssize_t capacity, line_capacity, line_count, reach, sums_bytes, line_bytes
+    Py_ssize_t doubt  # of all the lines that have a guess
+    Py_ssize_t unguessed
     Line *lines
     char *line_storage
     int32_t *table
     int table_bits
     int32_t *previous_erasure
+    ptrdiff_t *line_positions  # the lines' `at`, for a last axis to index by
+    char *predictions
     Point *trial
     char *residue
     Damage damage
 
 
+@cython.final
 cdef class GridDecoder:
     cdef Checks checks
     cdef const GF *f
@@ -50,8 +56,8 @@ cdef class GridDecoder:
     cdef bint decode_last_axis(
         self, Py_ssize_t count, const char *sums, const Point *erasures, Py_ssize_t erased
     ) noexcept nogil
-    cdef Py_ssize_t guess_lines(self, int a, Py_ssize_t known, const Point *erasures) noexcept nogil
-    cdef void subtract_prediction(self, int a, Py_ssize_t child, Py_ssize_t j) noexcept nogil
+    cdef Py_ssize_t guess_lines(self, int a, Py_ssize_t known, Py_ssize_t rounds, const Point *erasures) noexcept nogil
+    cdef void predict(self, int a, Py_ssize_t child, Py_ssize_t j) noexcept nogil
     cdef bint find_changes(
         self, int a, Py_ssize_t child, Py_ssize_t j, Py_ssize_t doubt, Py_ssize_t distance
     ) noexcept nogil

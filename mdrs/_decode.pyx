@@ -10,11 +10,11 @@ its doubt, and at least 2 * (j + 1) - doubt if the prediction was wrong. So when
 is the one answer whose lines cost less than d in all. A result always has the syndromes that were given.
 """
 
-from libc.string cimport memcpy
+cimport cython
 
 from mdrs._axis cimport Axis
 from mdrs._checks cimport Level, checks_under, children, later_axes
-from mdrs._gf cimport add, get, mul, muladd, neg, put
+from mdrs._gf cimport add, get, mul, muladd, neg, put, scale, whole_lanes
 from mdrs._memory cimport all_zero, clear
 
 cdef enum:
@@ -32,7 +32,7 @@ cdef inline int32_t *slot_of(const Work *work, Point at) noexcept nogil:
     return &work.table[slot]
 
 
-cdef inline Line *line_at(Work *work, Point at, Py_ssize_t sums_bytes) noexcept nogil:
+cdef inline Line *line_at(Work *work, Point at) noexcept nogil:
     """A line's record, starting as undamaged if it had none; NULL when there are too many."""
     cdef int32_t *slot = slot_of(work, at)
     if slot[0]:
@@ -40,13 +40,13 @@ cdef inline Line *line_at(Work *work, Point at, Py_ssize_t sums_bytes) noexcept 
     if work.line_count == work.line_capacity:
         return NULL
     cdef Line *line = &work.lines[work.line_count]
-    line.positions = <uint16_t *>work.line_storage + 4 * work.reach * work.line_count
-    line.values = line.positions + work.reach
-    line.terms = line.values + work.reach
-    line.sums = <char *>(line.terms + work.reach)
+    line.sums = work.line_storage + work.line_bytes * work.line_count
+    line.values = line.sums + work.sums_bytes
+    line.positions = <ptrdiff_t *>(line.values + work.sums_bytes)
+    work.line_positions[work.line_count] = <ptrdiff_t>at
     line.at, line.slot = at, <int32_t>(slot - work.table)
     line.erased = line.guessed = line.doubt = line.retry_at = 0
-    clear(line.sums, sums_bytes)
+    clear(line.sums, work.sums_bytes)
     work.line_count += 1
     slot[0] = <int32_t>work.line_count
     return line
@@ -61,6 +61,7 @@ cdef inline bint append(Work *work, Point point, uint32_t value) noexcept nogil:
     return True
 
 
+@cython.final
 cdef class GridDecoder:
     """Decodes one word at a time, with scratch for one thread."""
 
@@ -74,10 +75,15 @@ cdef class GridDecoder:
             # Damage has fewer points than the distance, except under a node with a check for every point.
             work.capacity = min(level.size * level.inner, max(checks.distance, checks_under(level, 0)))
             work.line_capacity = min(level.inner, work.capacity)
-            work.reach = children(level, 0) + 1 | 8  # no power of two, which would crowd the cache
+            work.reach = children(level, 0)
+            work.sums_bytes = (whole_lanes(self.f, work.reach) * self.f.width + 15) & -16
+            # An odd count of cache lines spreads the lines' sums over the cache.
+            work.line_bytes = (2 * work.sums_bytes + work.reach * sizeof(ptrdiff_t) + 63) & -64 | 64
             work.table_bits = int(2 * work.line_capacity).bit_length()
             work.lines = <Line *>self.arena.zeros(work.line_capacity * sizeof(Line))
-            work.line_storage = <char *>self.arena.zeros(work.line_capacity * work.reach * 8 + SLACK)
+            work.line_storage = <char *>self.arena.zeros(work.line_capacity * work.line_bytes + SLACK)
+            work.line_positions = <ptrdiff_t *>self.arena.zeros(work.line_capacity * sizeof(ptrdiff_t))
+            work.predictions = <char *>self.arena.zeros(work.line_capacity * self.f.width)
             work.table = <int32_t *>self.arena.zeros(sizeof(int32_t) << work.table_bits)
             work.previous_erasure = <int32_t *>self.arena.zeros(work.capacity * sizeof(int32_t))
             work.trial = <Point *>self.arena.zeros(work.line_capacity * sizeof(Point))
@@ -113,35 +119,40 @@ cdef class GridDecoder:
 
         for i in range(work.line_count):
             work.table[work.lines[i].slot] = 0
-        work.line_count = 0
+        work.line_count = work.doubt = 0
         for i in range(erased):
-            line = line_at(work, later_axes(level, erasures[i]), 0)
+            line = line_at(work, later_axes(level, erasures[i]))
             work.previous_erasure[i], line.last_erasure = line.last_erasure, <int32_t>i
             line.erased += 1
             line.guessed, line.retry_at = -1, line.erased
+        work.unguessed = work.line_count
 
         changes = &self.work[a + 1].damage
         for j in range(rounds):
-            doubt = self.guess_lines(a, j, erasures)
+            doubt = self.guess_lines(a, j, rounds, erasures)
             if doubt >= distance:
                 return False
             child = level.first_child[node] + j
-            size = checks_under(level + 1, child) * f.width
-            memcpy(work.residue, sums, size)
-            sums += size
-            self.subtract_prediction(a, child, j)
-            if all_zero(work.residue, size):
+            size = checks_under(level + 1, child)
+            self.predict(a, child, j)
+            if f.characteristic != 2:
+                scale(f, work.residue, work.residue, neg(f, 1), whole_lanes(f, size))
+            muladd(f, work.residue, sums, 1, whole_lanes(f, size))
+            sums += size * f.width
+            if all_zero(work.residue, size * f.width):
                 continue
             if not self.find_changes(a, child, j, doubt, distance):
                 return False
             for i in range(changes.count):
-                line = line_at(work, changes.points[i], (j + 1) * f.width)
+                line = line_at(work, changes.points[i])
                 if not line:
                     return False
                 put(f, line.sums, j, add(f, get(f, line.sums, j), changes.values[i]))
                 if line.guessed >= 0:
+                    work.doubt -= line.doubt
+                    work.unguessed += 1
                     line.guessed, line.retry_at = -1, <int32_t>(2 * (j + 1) - line.doubt)
-        self.guess_lines(a, rounds, erasures)
+        self.guess_lines(a, rounds, rounds, erasures)
         return self.collect(a)
 
     cdef bint decode_last_axis(
@@ -149,62 +160,63 @@ cdef class GridDecoder:
     ) noexcept nogil:
         cdef int a = self.checks.ndim - 1
         cdef Work *work = &self.work[a]
-        cdef uint16_t *positions = <uint16_t *>work.line_storage
-        cdef uint16_t *values = positions + work.reach
+        cdef char *values = work.line_storage
+        cdef ptrdiff_t *positions = <ptrdiff_t *>(values + work.sums_bytes)
         cdef Py_ssize_t i, size
         for i in range(erased):
-            positions[i] = <uint16_t>erasures[i]
+            positions[i] = <ptrdiff_t>erasures[i]
         size = self.line_decoder.decode(<Axis>self.checks.levels[a].axis, sums, count, positions, erased, values)
         for i in range(size):
-            append(work, positions[i], values[i])
+            append(work, positions[i], get(self.f, values, i))
         return size >= 0
 
-    cdef Py_ssize_t guess_lines(self, int a, Py_ssize_t known, const Point *erasures) noexcept nogil:
+    cdef Py_ssize_t guess_lines(self, int a, Py_ssize_t known, Py_ssize_t rounds, const Point *erasures) noexcept nogil:
         """Give a guess to each line that lacks one and can have one now; return the total doubt."""
-        cdef const GF *f = self.f
         cdef const Level *level = &self.checks.levels[a]
         cdef Work *work = &self.work[a]
         cdef Line *line
-        cdef Py_ssize_t total = 0, number, i, erasure
-        cdef uint32_t point, term
-        for number in range(work.line_count):
+        cdef Py_ssize_t number, i, erasure
+        for number in range(work.line_count if work.unguessed else 0):
             line = &work.lines[number]
-            if line.guessed < 0 and (known >= line.retry_at or known == level.size):
-                erasure = line.last_erasure
-                for i in range(line.erased):
-                    line.positions[i] = <uint16_t>(erasures[erasure] >> level.shift)
-                    erasure = work.previous_erasure[erasure]
-                line.guessed = <int32_t>self.line_decoder.decode(
-                    <Axis>level.axis, line.sums, known, line.positions, line.erased, line.values
-                )
-                line.retry_at = <int32_t>(line.erased + 2 * self.line_decoder.fewest_errors)
-                line.doubt = 2 * line.guessed - line.erased
-                for i in range(line.guessed):
-                    point = (<Axis>level.axis).points[line.positions[i]]
-                    term = mul(f, line.values[i], (<Axis>level.axis).weights[line.positions[i]])
-                    if point and term:
-                        term = f.exp[f.log[term] + <uint32_t>known * f.log[point] % f.period]
-                    line.terms[i] = term if point else 0
+            if line.guessed >= 0:
+                continue
+            line.doubt = <int32_t>known + 1
+            if known < line.retry_at and known < level.size:
+                continue
+            erasure = line.last_erasure
+            for i in range(line.erased):
+                line.positions[i] = <ptrdiff_t>(erasures[erasure] >> level.shift)
+                erasure = work.previous_erasure[erasure]
+            line.guessed = <int32_t>self.line_decoder.decode(
+                <Axis>level.axis, line.sums, known, line.positions, line.erased, line.values
+            )
             if line.guessed < 0:
-                line.doubt = <int32_t>known + 1
-            total += line.doubt
-        return total
+                line.retry_at = <int32_t>(line.erased + 2 * self.line_decoder.fewest_errors)
+                continue
+            line.doubt = 2 * line.guessed - line.erased
+            work.doubt += line.doubt
+            work.unguessed -= 1
+            if known < rounds:
+                (<Axis>level.axis).sum_columns(line.sums, rounds, line.values, line.positions, line.guessed)
+        return work.doubt + work.unguessed * (known + 1)
 
-    cdef void subtract_prediction(self, int a, Py_ssize_t child, Py_ssize_t j) noexcept nogil:
+    cdef void predict(self, int a, Py_ssize_t child, Py_ssize_t j) noexcept nogil:
+        """Set the residue to the syndromes of the lines' j-th sums. That of a line with no guess is arbitrary."""
         cdef GF f = self.f[0]
         cdef Work *work = &self.work[a]
-        cdef const uint16_t *points = (<Axis>self.checks.levels[a].axis).points
-        cdef Line *line
-        cdef Py_ssize_t number, i
-        cdef uint32_t predicted
-        for number in range(work.line_count):
-            line, predicted = &work.lines[number], 0
-            for i in range(line.guessed):
-                predicted = add(&f, predicted, line.terms[i])
-                line.terms[i] = mul(&f, line.terms[i], points[line.positions[i]])
-            put(&f, line.sums, j, predicted)
-            if predicted:
-                self.add_point(a + 1, child, work.residue, line.at, neg(&f, predicted))
+        cdef const Level *below = &self.checks.levels[a + 1]
+        cdef Py_ssize_t number, count = work.line_count, stride = work.line_bytes
+        cdef const char *sums = work.line_storage
+        cdef char *predictions = work.predictions
+        for number in range(count):
+            put(&f, predictions, number, get(&f, sums + number * stride, j))
+        if a + 2 == self.checks.ndim:
+            (<Axis>below.axis).sum_columns(work.residue, children(below, child), predictions, work.line_positions, count)
+            return
+        clear(work.residue, checks_under(below, child) * f.width)
+        for number in range(count):
+            if get(&f, predictions, number):
+                self.add_point(a + 1, child, work.residue, work.lines[number].at, get(&f, predictions, number))
 
     cdef bint find_changes(
         self, int a, Py_ssize_t child, Py_ssize_t j, Py_ssize_t doubt, Py_ssize_t distance
@@ -247,7 +259,7 @@ cdef class GridDecoder:
             if line.guessed < 0:
                 return False
             for i in range(line.guessed):
-                if not append(work, <Point>line.positions[i] << shift | line.at, line.values[i]):
+                if not append(work, <Point>line.positions[i] << shift | line.at, get(self.f, line.values, i)):
                     return False
         return True
 

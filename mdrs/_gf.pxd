@@ -28,7 +28,7 @@ cdef extern from "kernels.h" nogil:
             const GF *, Rows, const void *, ptrdiff_t, Rows, ptrdiff_t, ptrdiff_t, ptrdiff_t, int
         ) noexcept nogil
         void (*butterflies)(
-            const GF *, Direction, int, Rows, Rows, const uint16_t *, ptrdiff_t, ptrdiff_t, ptrdiff_t
+            const GF *, Direction, int, Rows, Rows, const uint16_t *, ptrdiff_t, ptrdiff_t, ptrdiff_t, ptrdiff_t
         ) noexcept nogil
         void (*taylor256)(void *, ptrdiff_t, const void *, ptrdiff_t, ptrdiff_t, int) noexcept nogil
         void (*transpose)(void *, ptrdiff_t, const void *, ptrdiff_t, ptrdiff_t, ptrdiff_t) noexcept nogil

@@ -1,4 +1,5 @@
-from libc.stdint cimport uint16_t
+cimport cython
+from libc.stddef cimport ptrdiff_t
 
 from mdrs._axis cimport Axis
 from mdrs._checks cimport Checks
@@ -6,6 +7,7 @@ from mdrs._gf cimport GF
 from mdrs._memory cimport Arena
 
 
+@cython.final
 cdef class LineDecoder:
     cdef const GF *f
     cdef Arena arena
@@ -22,15 +24,15 @@ cdef class LineDecoder:
     cdef char *axis_scratch
 
     cdef Py_ssize_t decode(
-        self, Axis axis, const char *sums, Py_ssize_t count, uint16_t *positions, Py_ssize_t erased,
-        uint16_t *values,
+        self, Axis axis, const char *sums, Py_ssize_t count, ptrdiff_t *positions, Py_ssize_t erased,
+        char *values,
     ) noexcept nogil
-    cdef Py_ssize_t find_errors(self, Axis axis, const char *sums, Py_ssize_t count, uint16_t *found) noexcept nogil
+    cdef Py_ssize_t find_errors(self, Axis axis, const char *sums, Py_ssize_t count, ptrdiff_t *found) noexcept nogil
     cdef Py_ssize_t berlekamp_massey(self, const char *sums, Py_ssize_t count) noexcept nogil
     cdef char *extend(
-        self, Axis axis, char *locator, const uint16_t *positions, Py_ssize_t count
+        self, Axis axis, char *locator, const ptrdiff_t *positions, Py_ssize_t count
     ) noexcept nogil
     cdef void find_values(
-        self, Axis axis, const char *sums, const char *locator, const uint16_t *positions, Py_ssize_t count,
-        uint16_t *values,
+        self, Axis axis, const char *sums, const char *locator, const ptrdiff_t *positions, Py_ssize_t count,
+        char *values,
     ) noexcept nogil

@@ -1,7 +1,7 @@
-from typing_extensions import disjoint_base
+from typing import final
 
 from mdrs._checks import Checks
 
-@disjoint_base
+@final
 class LineDecoder:
     def __init__(self, checks: Checks) -> None: ...

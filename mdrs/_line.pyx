@@ -4,6 +4,7 @@ A locator is the monic product of (z - point), lowest term first. That form lets
 Polynomial buffers have room to be read and written to a whole number of lanes.
 """
 
+cimport cython
 from libc.stdint cimport uint32_t
 from libc.string cimport memchr, memcpy
 
@@ -15,7 +16,7 @@ cdef enum:
     SHORT = 12  # up to this many terms, a scalar loop beats a call of a kernel
 
 
-cdef Py_ssize_t find_zeros(const GF *f, const char *values, Py_ssize_t size, uint16_t *found) noexcept nogil:
+cdef Py_ssize_t find_zeros(const GF *f, const char *values, Py_ssize_t size, ptrdiff_t *found) noexcept nogil:
     cdef const char *end = values + size * f.width
     cdef const char *at = values
     cdef Py_ssize_t count = 0, i
@@ -25,7 +26,7 @@ cdef Py_ssize_t find_zeros(const GF *f, const char *values, Py_ssize_t size, uin
             return count
         i = (at - values) >> (f.width - 1)
         if not get(f, values, i):
-            found[count] = <uint16_t>i
+            found[count] = i
             count += 1
         at = values + (i + 1) * f.width
 
@@ -46,6 +47,7 @@ cdef inline void correlate(
         put(f, dst, i, total)
 
 
+@cython.final
 cdef class LineDecoder:
     """Decodes lines along any axis of the checks, with scratch for one thread."""
 
@@ -70,8 +72,8 @@ cdef class LineDecoder:
         self.axis_scratch = <char *>self.arena.zeros(checks.axis_scratch_bytes)
 
     cdef Py_ssize_t decode(
-        self, Axis axis, const char *sums, Py_ssize_t count, uint16_t *positions, Py_ssize_t erased,
-        uint16_t *values,
+        self, Axis axis, const char *sums, Py_ssize_t count, ptrdiff_t *positions, Py_ssize_t erased,
+        char *values,
     ) noexcept nogil:
         """Find the damage with 2 * errors + erased <= count that has these sums; return its size, or -1.
 
@@ -86,7 +88,7 @@ cdef class LineDecoder:
         if count == axis.size:
             erased = count
             for i in range(count):
-                positions[i] = <uint16_t>i
+                positions[i] = i
         if erased > count:
             return -1
         locator = self.extend(axis, self.locator_end, positions, erased)
@@ -102,7 +104,7 @@ cdef class LineDecoder:
                 if positions[i] == positions[j]:
                     return -1
         if erased + errors == 1:
-            values[0] = div(f, get(f, sums, 0), axis.weights[positions[0]])
+            put(f, values, 0, div(f, get(f, sums, 0), axis.weights[positions[0]]))
         elif erased + errors:
             if erased:
                 locator = self.extend(axis, locator, positions + erased, errors)
@@ -113,7 +115,7 @@ cdef class LineDecoder:
         return erased + errors
 
     cdef char *extend(
-        self, Axis axis, char *locator, const uint16_t *positions, Py_ssize_t count
+        self, Axis axis, char *locator, const ptrdiff_t *positions, Py_ssize_t count
     ) noexcept nogil:
         """Multiply the locator by (z - point) for each position, and return its new start."""
         cdef GF f = self.f[0]
@@ -131,7 +133,7 @@ cdef class LineDecoder:
             terms += 1
         return locator
 
-    cdef Py_ssize_t find_errors(self, Axis axis, const char *sums, Py_ssize_t count, uint16_t *found) noexcept nogil:
+    cdef Py_ssize_t find_errors(self, Axis axis, const char *sums, Py_ssize_t count, ptrdiff_t *found) noexcept nogil:
         """List the at most count / 2 positions whose powers span the sums; return how many, or -1."""
         cdef const GF *f = self.f
         cdef Py_ssize_t errors, i = 1
@@ -143,7 +145,7 @@ cdef class LineDecoder:
             while i + 1 < count and get(f, sums, i + 1) == mul(f, point, get(f, sums, i)):
                 i += 1
             if i + 1 == count:
-                found[0] = <uint16_t>axis.position_of[point]
+                found[0] = axis.position_of[point]
                 return 1 if axis.position_of[point] >= 0 else -1
         if count < 4:
             return -1
@@ -194,8 +196,8 @@ cdef class LineDecoder:
         return length
 
     cdef void find_values(
-        self, Axis axis, const char *sums, const char *locator, const uint16_t *positions, Py_ssize_t count,
-        uint16_t *values,
+        self, Axis axis, const char *sums, const char *locator, const ptrdiff_t *positions, Py_ssize_t count,
+        char *values,
     ) noexcept nogil:
         """Forney's formula: at each root, the evaluator over the locator's derivative."""
         cdef GF f = self.f[0]
@@ -223,4 +225,4 @@ cdef class LineDecoder:
                 for j in range(count - 1, -1, -1):
                     top = add(&f, mul(&f, top, point), get(&f, evaluator, j))
                     bottom = add(&f, mul(&f, bottom, point), get(&f, derivative, j))
-            values[i] = div(&f, top, mul(&f, bottom, axis.weights[positions[i]]))
+            put(&f, values, i, div(&f, top, mul(&f, bottom, axis.weights[positions[i]])))

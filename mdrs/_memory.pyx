@@ -5,6 +5,19 @@ from libc.stdint cimport uint8_t, uintptr_t
 
 import numpy as np
 
+cdef extern from *:
+    """
+    #ifdef __SANITIZE_ADDRESS__
+    #include <sanitizer/asan_interface.h>
+    #define MDRS_FENCE 1024  /* NumPy reuses smaller blocks without freeing them, which would leave them poisoned */
+    #else
+    #define ASAN_POISON_MEMORY_REGION(start, size) ((void)0)
+    #define MDRS_FENCE 0
+    #endif
+    """
+    enum: FENCE "MDRS_FENCE"
+    void poison "ASAN_POISON_MEMORY_REGION"(const char *start, size_t size)
+
 cdef enum:
     CACHE_LINE = 64
 
@@ -68,8 +81,12 @@ cdef class Arena:
         self.owned = []
 
     cdef void *zeros(self, Py_ssize_t size) except NULL:
-        cdef uintptr_t address = <uintptr_t>self.hold(np.zeros(size + CACHE_LINE, np.uint8), np.uint8)
-        return <void *>(address + -address % CACHE_LINE)
+        cdef char *block = <char *>self.hold(np.zeros(size + CACHE_LINE + FENCE, np.uint8), np.uint8)
+        cdef size_t skipped = -<uintptr_t>block % CACHE_LINE
+        # Under AddressSanitizer, a stray access to the slack on either side is an error.
+        poison(block, skipped)
+        poison(block + skipped + size, CACHE_LINE + FENCE - skipped)
+        return block + skipped
 
     cdef void *hold(self, array, dtype) except NULL:
         array = np.ascontiguousarray(array, dtype)

@@ -61,7 +61,7 @@ INLINE void FN(row_addresses)(char **addresses, mdrs_rows rows, ptrdiff_t first,
 }
 
 /* `variant` selects the second direction of each kind: with conversion, or adding to dst. */
-INLINE void FN(butterfly_columns)(const mdrs_field *f, char *const *dst, char *const *src,
+INLINE void FN(butterfly_columns)(const mdrs_field *f, char *const *dst, char *const *src, char *const *next,
                                   const uint16_t *twiddles, ptrdiff_t node, ptrdiff_t bytes, int variant,
                                   int kind, int levels)
 {
@@ -69,6 +69,9 @@ INLINE void FN(butterfly_columns)(const mdrs_field *f, char *const *dst, char *c
         FN(block) x[16];
         UNROLL for (int i = 0; i < 1 << levels; i++)
             x[i] = FN(load)(src[i] + at, BLOCK_BYTES);
+        if (kind == MDRS_TRANSPOSED && next)
+            UNROLL for (int i = 0; i < 1 << levels; i++)
+                PREFETCH(next[i] + at);
         if (kind == MDRS_FORWARD && variant)
             FN(convert)(x, levels, 0);
         UNROLL for (int step = 0; step < levels; step++) {
@@ -86,18 +89,22 @@ INLINE void FN(butterfly_columns)(const mdrs_field *f, char *const *dst, char *c
     }
 }
 
-#define BUTTERFLY_KERNEL(name, kind, levels)                                                           \
-    KERNEL void FN(name##levels)(const mdrs_field *field, const mdrs_rows *dst, const mdrs_rows *src,  \
-                                 const uint16_t *twiddles, ptrdiff_t node, ptrdiff_t blocks,           \
-                                 ptrdiff_t bytes, int variant)                                         \
-    {                                                                                                  \
-        const mdrs_field f = *field;                                                                   \
-        char *to[1 << levels], *from[1 << levels];                                                     \
-        for (ptrdiff_t block = 0; block < blocks; block++) {                                           \
-            FN(row_addresses)(to, *dst, block << levels, 1 << levels);                                 \
-            FN(row_addresses)(from, *src, block << levels, 1 << levels);                               \
-            FN(butterfly_columns)(&f, to, from, twiddles, node + block, bytes, variant, kind, levels); \
-        }                                                                                              \
+#define BUTTERFLY_KERNEL(name, kind, levels)                                                          \
+    KERNEL void FN(name##levels)(const mdrs_field *field, const mdrs_rows *dst, const mdrs_rows *src, \
+                                 const uint16_t *twiddles, ptrdiff_t node, ptrdiff_t blocks,          \
+                                 ptrdiff_t bytes, int variant, ptrdiff_t ahead)                       \
+    {                                                                                                 \
+        const mdrs_field f = *field;                                                                  \
+        char *to[1 << levels], *from[1 << levels], *next[1 << levels];                                \
+        for (ptrdiff_t block = 0; block < blocks; block++) {                                          \
+            const int fetch = kind == MDRS_TRANSPOSED && block + 1 < blocks + (ahead >> levels);      \
+            FN(row_addresses)(to, *dst, block << levels, 1 << levels);                                \
+            FN(row_addresses)(from, *src, block << levels, 1 << levels);                              \
+            if (fetch)                                                                                \
+                FN(row_addresses)(next, *src, (block + 1) << levels, 1 << levels);                    \
+            FN(butterfly_columns)(&f, to, from, fetch ? next : NULL, twiddles, node + block, bytes,   \
+                                  variant, kind, levels);                                             \
+        }                                                                                             \
     }
 #define BUTTERFLY_KERNELS(name, kind) \
     BUTTERFLY_KERNEL(name, kind, 1)   \
@@ -109,10 +116,11 @@ BUTTERFLY_KERNELS(inverse, MDRS_INVERSE)
 BUTTERFLY_KERNELS(transposed, MDRS_TRANSPOSED)
 
 KERNEL void FN(butterflies)(const mdrs_field *f, mdrs_direction direction, int levels, mdrs_rows dst,
-                            mdrs_rows src, const uint16_t *twiddles, ptrdiff_t node, ptrdiff_t blocks, ptrdiff_t n)
+                            mdrs_rows src, const uint16_t *twiddles, ptrdiff_t node, ptrdiff_t blocks, ptrdiff_t n,
+                            ptrdiff_t ahead)
 {
     typedef void kernel(const mdrs_field *, const mdrs_rows *, const mdrs_rows *, const uint16_t *, ptrdiff_t,
-                        ptrdiff_t, ptrdiff_t, int);
+                        ptrdiff_t, ptrdiff_t, int, ptrdiff_t);
     static kernel *const kernels[3][4] = {
         {FN(forward1), FN(forward2), FN(forward3), FN(forward4)},
         {FN(inverse1), FN(inverse2), FN(inverse3), FN(inverse4)},
@@ -123,14 +131,14 @@ KERNEL void FN(butterflies)(const mdrs_field *f, mdrs_direction direction, int l
     const int count = 1 << levels, variant = direction % 2, adding = direction == MDRS_TRANSPOSED_ADD;
 
     if (whole)
-        run(f, &dst, &src, twiddles, node, blocks, whole, variant);
+        run(f, &dst, &src, twiddles, node, blocks, whole, variant, ahead);
     /* Padding the tail saves a second copy of each large unrolled kernel. */
     for (ptrdiff_t block = 0; tail && block < blocks; block++) {
         vec padded[16][BLOCK_BYTES / VEC_BYTES];
         const mdrs_rows rows = {(uintptr_t)padded, BLOCK_BYTES, NULL};
         for (int i = 0; i < count; i++)
             FN(store)((char *)padded[i], FN(load)(mdrs_row(src, block * count + i) + whole, tail), BLOCK_BYTES);
-        run(f, &rows, &rows, twiddles, node + block, 1, BLOCK_BYTES, variant && !adding);
+        run(f, &rows, &rows, twiddles, node + block, 1, BLOCK_BYTES, variant && !adding, 0);
         for (int i = 0; i < count; i++) {
             char *to = mdrs_row(dst, block * count + i) + whole;
             FN(block) x = FN(load)((char *)padded[i], BLOCK_BYTES);

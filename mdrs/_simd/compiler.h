@@ -20,10 +20,12 @@
 #define WITH_INSTRUCTIONS(names) __attribute__((target(names)))
 #define INLINE static inline __attribute__((always_inline, unused)) TARGET
 #define KERNEL static __attribute__((noinline, unused)) TARGET
+#define PREFETCH(address) __builtin_prefetch(address, 0, 2)
 #else
 #define WITH_INSTRUCTIONS(names)
 #define INLINE static __forceinline
 #define KERNEL static __declspec(noinline)
+#define PREFETCH(address) ((void)(address))
 #endif
 
 #if defined(__clang__)

@@ -66,9 +66,11 @@ struct mdrs_kernels {
     void (*matmul)(const mdrs_field *f, mdrs_rows dst, const void *matrix, ptrdiff_t matrix_stride,
                    mdrs_rows src, ptrdiff_t m, ptrdiff_t k, ptrdiff_t n, int add);
     /* One to four levels of the additive FFT on each of `blocks` runs of 2^levels rows; dst may be src. The
-     * twiddles are a binary heap, and node + i is the top one of block i. Characteristic 2 only. */
+     * twiddles are a binary heap, and node + i is the top one of block i. If `ahead` more rows of src follow,
+     * the transposed directions may start to fetch them. Characteristic 2 only. */
     void (*butterflies)(const mdrs_field *f, mdrs_direction direction, int levels, mdrs_rows dst,
-                        mdrs_rows src, const uint16_t *twiddles, ptrdiff_t node, ptrdiff_t blocks, ptrdiff_t n);
+                        mdrs_rows src, const uint16_t *twiddles, ptrdiff_t node, ptrdiff_t blocks, ptrdiff_t n,
+                        ptrdiff_t ahead);
     /* Expands 256 rows of coefficients in powers of x^16 + x, or undoes that. Rows are at least 64 bytes long,
      * and dst does not overlap src. Characteristic 2 only. */
     void (*taylor256)(void *dst, ptrdiff_t dst_stride, const void *src, ptrdiff_t src_stride, ptrdiff_t bytes,

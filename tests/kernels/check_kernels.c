@@ -196,7 +196,7 @@ static void check_butterflies(mdrs_direction direction, int levels, ptrdiff_t n,
     fill(&source, size, n, ANY_ORDER);
     fill_target(size, n, add);
     expect_product(dst, size, size, n, add);
-    tables.kernels->butterflies(&tables, direction, levels, dst->rows, source.rows, twiddles, node, 1, n);
+    tables.kernels->butterflies(&tables, direction, levels, dst->rows, source.rows, twiddles, node, 1, n, 0);
     CHECK(all_as_expected(), "butterflies, direction=%d, levels=%d, n=%td, in place=%d", direction, levels, n, in_place);
 }
 
@@ -218,11 +218,11 @@ static void check_blocks(mdrs_direction direction, int levels, ptrdiff_t blocks,
             memcpy(mdrs_row(rows, i), mdrs_row(target.rows, block * size + i), (size_t)(n * tables.width));
         }
         tables.kernels->butterflies(&tables, direction, levels, rows, (mdrs_rows){0, 1, addresses}, twiddles,
-                                    node + block, 1, n);
+                                    node + block, 1, n, 0);
     }
     for (ptrdiff_t i = 0; i < blocks * size; i++)
         memcpy(target.shadow + offset_of(&target, i, 0), one_by_one[i], (size_t)(n * tables.width));
-    tables.kernels->butterflies(&tables, direction, levels, target.rows, source.rows, twiddles, node, blocks, n);
+    tables.kernels->butterflies(&tables, direction, levels, target.rows, source.rows, twiddles, node, blocks, n, 0);
     CHECK(all_as_expected(), "butterflies, direction=%d, levels=%d, %td blocks, n=%td", direction, levels, blocks, n);
 }
 
