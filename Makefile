@@ -31,7 +31,8 @@ sanitize: $(VENV)/built $(VENV)/group-sanitize
 	sh tools/sanitize.sh $(BIN) $(ARGS)
 
 sanitize-quick: $(VENV)/built $(VENV)/group-sanitize
-	BACKENDS=default sh tools/sanitize.sh $(BIN) tests/kernels tests/core -k "not process_limits and not galois"
+	BACKENDS=default sh tools/sanitize.sh $(BIN) tests/kernels \
+	    $(patsubst %,tests/core/test_%.py,known_answers stored_formats transform_values decoding_rule shard_codec)
 
 soak: $(VENV)/built $(VENV)/group-test
 	$(BIN)/python tests/soak.py $(ARGS)
