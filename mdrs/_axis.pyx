@@ -11,7 +11,7 @@ import numpy as np
 
 cdef enum:
     BLOCK = 128  # the side of the pieces in which a table too large to keep is made
-    FFT_TILE_BYTES = 32 << 10
+    FFT_TILE_BYTES = 16 << 10
     MAX_FFT_TILE_BYTES = 4 << 20
 
 

@@ -49,8 +49,6 @@ cdef class SystematicEncoder:
         with nogil:
             while first < messages.shape[0]:
                 count = min(self.syndromes.group, messages.shape[0] - first)
-                for word in range(first, first + count):
-                    memcpy(&codewords[word, 0], &messages[word, 0], message_bytes)
                 if checks:
                     sums = self.syndromes.of(<char *>&messages[first, 0], message_bytes, count)
                     self.parity.solve(sums, count)
@@ -60,4 +58,7 @@ cdef class SystematicEncoder:
                         &codewords[first, message_bytes], codewords.shape[1],
                         sums + (checks - 1) * pitch, -pitch, checks, count,
                     )
+                # Copying comes second, so that the wait for the messages overlaps with arithmetic.
+                for word in range(first, first + count):
+                    memcpy(&codewords[word, 0], &messages[word, 0], message_bytes)
                 first += count

@@ -59,6 +59,8 @@ def first_overlap(const Py_ssize_t[::1] written, const Py_ssize_t[::1] others, P
     cdef Py_ssize_t count = written.shape[0], i, low, high, middle
     cdef uint8_t[::1] met = bytearray(count)
     for i in range(others.shape[0] if size and count else 0):
+        if others[i] + size <= written[0] or others[i] >= written[count - 1] + size:
+            continue
         low, high = 0, count
         while low < high:
             middle = (low + high) >> 1

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Any, TypeVar, overload
+from typing import Any, TypeGuard, TypeVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,7 @@ from mdrs._lazy import lazy
 from mdrs._memory import aligned_empty, row_addresses
 from mdrs._shard_buffers import Addresses, Shards, ShardsLike
 from mdrs._shard_plan import ORDER, ShardPlan
-from mdrs._stripes import StripeCoder
+from mdrs._stripes import StripeCoder, multiply_arrays
 from mdrs._workers import MAX_THREADS, Pool
 from mdrs.errors import DecodeError
 
@@ -22,9 +22,19 @@ MAX_PARITY = 1 << 14
 # for making the matrix.
 _MAX_MATRIX_ROWS = 6
 _MIN_MATRIX_BYTES = 4096
+_MAX_SHORT_CUT_BYTES = 1 << 24
 _BYTE = np.dtype(np.uint8)
 Numbers = NDArray[np.intp]
 Out = TypeVar("Out", bound=ShardsLike)
+
+
+def _is_plain(shards: object, count: int) -> TypeGuard[NDArray[np.uint8]]:
+    return (
+        type(shards) is np.ndarray
+        and shards.dtype == _BYTE
+        and shards.shape[:-1] == (count,)
+        and shards.flags.c_contiguous
+    )
 
 
 class ShardCodec:
@@ -116,13 +126,31 @@ class ShardCodec:
         grid, by_check = self._grid(data.addresses, None, zeros), parity[self._plan.parity_of_check]
         self._run(lambda coder, start, stop: coder.encode(grid, by_check, start, stop), data.size, threads)
 
+    def _encode_small(self, data: object, out: object) -> NDArray[np.uint8] | None:
+        """A short cut for a few shards in plain arrays, where listing addresses would cost as much as coding."""
+        if not (_is_plain(data, self._data) and data.nbytes <= _MAX_SHORT_CUT_BYTES):
+            return None
+        size = data.shape[1]
+        if not self._uses_matrix(self._parity, size):
+            return None
+        parity = aligned_empty((self._parity, size), _BYTE) if out is None else out
+        if not (_is_plain(parity, self._parity) and parity.shape[1] == size and parity.flags.writeable):
+            return None
+        if np.may_share_memory(data, parity):
+            return None
+        multiply_arrays(self._plan.checks, self._generator, data, parity)
+        return parity
+
     @overload
     def encode(self, data: ShardsLike, out: None = None, threads: int = 1) -> NDArray[np.uint8]: ...
     @overload
     def encode(self, data: ShardsLike, out: Out, threads: int = 1) -> Out: ...
     def encode(self, data: ShardsLike, out: ShardsLike | None = None, threads: int = 1) -> ShardsLike:
         """The parity shards: the rows of a new array, or `out`, which may also be separate buffers."""
-        shards, threads = Shards(data, self._data, "data"), integer("threads", threads, 1, MAX_THREADS)
+        threads = integer("threads", threads, 1, MAX_THREADS)
+        if threads == 1 and (parity := self._encode_small(data, out)) is not None:
+            return parity
+        shards = Shards(data, self._data, "data")
         if out is None:
             parity = aligned_empty((self._parity, shards.size), _BYTE)
             self._encode(shards, row_addresses(parity), threads)

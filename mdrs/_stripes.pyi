@@ -7,6 +7,10 @@ from typing_extensions import disjoint_base
 from mdrs._checks import Checks
 from mdrs.staircase import Indices
 
+def multiply_arrays(
+    checks: Checks, matrix: NDArray[np.uint8], data: NDArray[np.uint8], out: NDArray[np.uint8]
+) -> None: ...
+
 @disjoint_base
 class StripeCoder:
     def __init__(self, checks: Checks, fibres: Sequence[tuple[Indices, Indices]]) -> None: ...

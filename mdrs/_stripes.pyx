@@ -22,6 +22,15 @@ cdef inline Rows shard_rows(const Py_ssize_t *addresses, Py_ssize_t offset) noex
     return indexed(<void *>offset, 1, <const ptrdiff_t *>addresses)
 
 
+def multiply_arrays(Checks checks, const uint8_t[:, ::1] matrix, const uint8_t[:, ::1] data, uint8_t[:, ::1] out):
+    cdef Py_ssize_t size = data.shape[1]
+    with nogil:
+        matmul(
+            checks.f, strided(&out[0, 0], size), &matrix[0, 0], matrix.shape[1], strided(&data[0, 0], size),
+            matrix.shape[0], matrix.shape[1], size, False,
+        )
+
+
 cdef class StripeCoder:
     """Codes byte ranges of shards, with scratch for one thread.
 

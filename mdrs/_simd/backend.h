@@ -5,6 +5,7 @@
  *   factor     a constant ready for multiplying, from factor_of, which reads what fill_constants wrote
  *   input      a block ready for being multiplied, from prepare
  *   add_product(sum, factor, input)
+ *   BLOCKS_AT_ONCE   how many blocks of four rows of a product fit in registers
  * and then includes row_kernels.h.
  */
 #define FN(name) PASTE(ARITHMETIC, name)

@@ -51,12 +51,12 @@ INLINE void FN(matmul_tile)(const mdrs_field *f, char *const *dst, const char *m
                             const char *const *src, ptrdiff_t k, ptrdiff_t at, int add, int height, int blocks,
                             ptrdiff_t bytes)
 {
-    FN(block) sum[4][BLOCKS_AT_ONCE];
+    FN(block) sum[4][2 * BLOCKS_AT_ONCE];
     UNROLL for (int i = 0; i < height; i++)
         UNROLL for (int b = 0; b < blocks; b++)
             sum[i][b] = add ? FN(load)(dst[i] + at + b * BLOCK_BYTES, bytes) : FN(zero)();
     for (ptrdiff_t j = 0; j < k; j++) {
-        FN(input) x[BLOCKS_AT_ONCE];
+        FN(input) x[2 * BLOCKS_AT_ONCE];
         UNROLL for (int b = 0; b < blocks; b++)
             x[b] = FN(prepare)(FN(load)(src[j] + at + b * BLOCK_BYTES, bytes));
         UNROLL for (int i = 0; i < height; i++) {
@@ -76,16 +76,15 @@ INLINE void FN(matmul_band)(const mdrs_field *f, mdrs_rows dst, ptrdiff_t row, c
                             ptrdiff_t matrix_stride, const char *const *src, ptrdiff_t k, ptrdiff_t at,
                             ptrdiff_t end, int add, int height)
 {
+    const int blocks = height == 4 ? BLOCKS_AT_ONCE : 2 * BLOCKS_AT_ONCE;
     char *to[4];
     UNROLL for (int i = 0; i < height; i++)
         to[i] = mdrs_row(dst, row + i);
     matrix += row * matrix_stride;
-    for (; at + BLOCKS_AT_ONCE * BLOCK_BYTES <= end; at += BLOCKS_AT_ONCE * BLOCK_BYTES)
-        FN(matmul_tile)(f, to, matrix, matrix_stride, src, k, at, add, height, BLOCKS_AT_ONCE, BLOCK_BYTES);
-    if (BLOCKS_AT_ONCE > 1 && at + BLOCK_BYTES <= end) {
+    for (; at + blocks * BLOCK_BYTES <= end; at += blocks * BLOCK_BYTES)
+        FN(matmul_tile)(f, to, matrix, matrix_stride, src, k, at, add, height, blocks, BLOCK_BYTES);
+    for (; blocks > 1 && at + BLOCK_BYTES <= end; at += BLOCK_BYTES)
         FN(matmul_tile)(f, to, matrix, matrix_stride, src, k, at, add, height, 1, BLOCK_BYTES);
-        at += BLOCK_BYTES;
-    }
     if (LANES > 1 && at < end)
         FN(matmul_tile)(f, to, matrix, matrix_stride, src, k, at, add, height, 1, end - at);
 }
