@@ -2,14 +2,16 @@
 
 import errno
 import os
+from pathlib import Path
 
 import numpy as np
 import xxhash
 
 from mdrs import ShardCodec
+from mdrs._arguments import flag
 from mdrs.storage._draft import Draft
-from mdrs.storage._format import Checksums, Header, Layout, content_digest, name_digest
-from mdrs.storage._paths import PathArgument, locate
+from mdrs.storage._format import MAGIC, Checksums, Header, Layout, content_digest, name_digest
+from mdrs.storage._paths import SUFFIX, PathArgument, behind_link, locate
 from mdrs.storage._plan import DEFAULT_REDUNDANCY, choose_layout, longest_burst, typical_blocks
 from mdrs.storage._results import Protection
 from mdrs.storage._source import Source
@@ -35,24 +37,22 @@ def protect(
         blocks: Cut the file into at most this many equal blocks; about 2,000 by default. More blocks
             withstand more separate faults.
         sidecar: The sidecar's path, or the directory for it. By default, `path` with ".mdrs" added.
-        force: Replace a sidecar that exists.
+        force: Replace a sidecar that exists. Any other kind of file is never replaced.
         threads: How many threads may read and compute.
         progress: Called now and then with the name of the stage, the bytes done and the bytes in all.
 
     Raises:
-        FileExistsError: The sidecar exists, and `force` is not set.
+        FileExistsError: The sidecar exists and `force` is not set, or another file has its name.
         OSError: Reading or writing failed, or the file changed meanwhile. No sidecar is half written.
     """
     file, place = locate(path, sidecar)
+    force = flag("force", force)
     work = Work(threads, progress)
     with Source(file) as source:
         layout = choose_layout(source.size, redundancy, blocks)
-        if not force and os.path.lexists(place):
-            raise FileExistsError(
-                errno.EEXIST, "The sidecar exists (--force or force=True replaces it)", str(place)
-            )
+        target = _target(place, force)
         codec = ShardCodec(data=layout.data, parity=layout.parity) if layout.data else None
-        with Draft(place) as draft:
+        with Draft(target) as draft:
             write_sidecar(source, draft, layout, name_digest(os.fsencode(file.name)), codec, work)
             # Parity gives the content away, so the sidecar is as private as the file.
             draft.finish(like=file, mode_mask=0o666)
@@ -74,6 +74,32 @@ def protect(
         guaranteed_burst=longest_burst(layout, guaranteed),
         typical_burst=longest_burst(layout, typical),
     )
+
+
+def _target(place: Path, force: bool) -> Path:
+    """Where to put a new sidecar that is to be found at `place`."""
+    if not os.path.lexists(place):
+        return place
+    target = behind_link(place) if os.path.exists(place) else place
+    if not _passes_for_sidecar(target):
+        raise FileExistsError(
+            errno.EEXIST, "This is not a sidecar, so it is never replaced by one", str(place)
+        )
+    if not force:
+        raise FileExistsError(
+            errno.EEXIST, "The sidecar exists (--force or force=True replaces it)", str(place)
+        )
+    return target
+
+
+def _passes_for_sidecar(path: Path) -> bool:
+    """A slip such as `--sidecar *.mkv` names a file of the user's, which must outlive it."""
+    if path.name.endswith(SUFFIX):
+        return True
+    if not path.is_file():
+        return False
+    with Source(path) as existing:
+        return existing.size == 0 or existing.read(0, len(MAGIC)) == MAGIC
 
 
 def write_sidecar(

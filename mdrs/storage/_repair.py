@@ -5,7 +5,7 @@ from pathlib import Path
 
 from mdrs.storage._draft import Draft
 from mdrs.storage._format import Checksums, content_digest
-from mdrs.storage._paths import PathArgument
+from mdrs.storage._paths import PathArgument, behind_link
 from mdrs.storage._protect import write_sidecar
 from mdrs.storage._results import RepairError, Report
 from mdrs.storage._scan import CHUNK_SIZE, scan
@@ -61,7 +61,7 @@ def repair(
 def _replace_file(found: Examination, work: Work) -> tuple[Path, Checksums]:
     """Return where the old content went, and the checksums of the new."""
     layout = found.layout
-    with Draft(_behind_link(found.file.path)) as draft:
+    with Draft(behind_link(found.file.path)) as draft:
         _copy(found.file, draft, layout.file_size, work)
         with draft.syncing(), Source(draft.path) as copy:
             if found.lost_data:
@@ -106,7 +106,7 @@ def _rebuild_blocks(found: Examination, copy: Source, draft: Draft, work: Work) 
 def _renew_sidecar(found: Examination, work: Work) -> None:
     """Write the original sidecar again, from a file that is now intact."""
     header, layout = found.header, found.layout
-    with Source(found.file.path) as source, Draft(_behind_link(found.sidecar.path)) as draft:
+    with Source(found.file.path) as source, Draft(behind_link(found.sidecar.path)) as draft:
         codec = found.codec if layout.data else None
         if write_sidecar(source, draft, layout, header.name_digest, codec, work) != header:
             raise OSError(f"{str(source.path)!r} changed while its sidecar was being renewed")
@@ -114,8 +114,3 @@ def _renew_sidecar(found: Examination, work: Work) -> None:
         found.sidecar.require_unchanged()
         found.sidecar.close()
         draft.install(overwrite=True)
-
-
-def _behind_link(path: Path) -> Path:
-    """The file to replace, so that a symbolic link stays one."""
-    return path.resolve() if path.is_symlink() else path

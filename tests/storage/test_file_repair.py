@@ -300,6 +300,57 @@ def test_a_sidecar_is_replaced_only_by_force_and_the_file_never(tmp_path):
     assert storage.verify(path).status == "intact"
 
 
+@pytest.mark.parametrize("force", [False, True])
+def test_another_file_is_never_replaced_by_a_sidecar(tmp_path, force):
+    path, _, _ = protected(tmp_path)
+    (tmp_path / "film.mkv").write_bytes(b"the only copy")
+    before = snapshot(tmp_path)
+    with pytest.raises(FileExistsError, match="not a sidecar"):
+        storage.protect(path, sidecar=tmp_path / "film.mkv", force=force)
+    assert snapshot(tmp_path) == before
+
+
+def test_force_replaces_a_sidecar_of_any_name_a_ruined_one_and_an_empty_file(tmp_path):
+    path, _, made = protected(tmp_path)
+    made.sidecar.rename(tmp_path / "parity")
+    made.sidecar.write_bytes(b"ruined")
+    (tmp_path / "empty").touch()
+    for name in "parity", "file.mdrs", "empty":
+        storage.protect(path, sidecar=tmp_path / name, blocks=7, force=True)
+        assert storage.verify(path, sidecar=tmp_path / name).data_blocks == 7
+    with pytest.raises(TypeError, match="'no'"):
+        storage.protect(path, force="no")
+
+
+@posix_only
+def test_force_follows_a_link_only_to_a_sidecar(tmp_path):
+    path, _, made = protected(tmp_path)
+    elsewhere = made.sidecar.rename(tmp_path / "elsewhere")
+    made.sidecar.symlink_to(elsewhere)
+    storage.protect(path, blocks=7, force=True)
+    assert made.sidecar.is_symlink()
+    assert storage.verify(path, sidecar=elsewhere).data_blocks == 7
+
+    elsewhere.write_bytes(b"the only copy")
+    with pytest.raises(FileExistsError, match="not a sidecar"):
+        storage.protect(path, force=True)
+    elsewhere.unlink()
+    storage.protect(path, force=True)
+    assert not elsewhere.exists()
+
+
+@posix_only
+def test_a_name_with_no_room_for_the_suffix_is_refused_before_any_work(tmp_path):
+    path = tmp_path / ("x" * 253)
+    path.write_bytes(b"content")
+    stages = []
+    with pytest.raises(OSError, match="sidecar's name is too long"):
+        storage.protect(path, progress=lambda stage, *_: stages.append(stage))
+    assert not stages
+    storage.protect(path, sidecar=tmp_path / "short.mdrs")
+    assert storage.verify(path, sidecar=tmp_path / "short.mdrs").status == "intact"
+
+
 def test_earlier_backups_are_kept(tmp_path):
     path, original, _ = protected(tmp_path)
     versions = {}
