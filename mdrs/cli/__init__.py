@@ -13,12 +13,10 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from mdrs._version import __version__
-from mdrs.errors import DecodeError
+from mdrs.cli._errors import FAILED, explain
 
 __all__ = ["main"]
 
-# Codes 1 and 2 are left to the commands, to report what they found.
-_FAILED = 3
 _INTERRUPTED = 130
 _PIPE_CLOSED = 141
 
@@ -69,8 +67,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         if os.environ.get("MDRS_TRACEBACK"):
             raise
         _drop_unwritable_output()
-        print("mdrs: error:", " ".join(_explain(error).splitlines()), file=sys.stderr)
-        return _FAILED
+        print("mdrs: error:", " ".join(explain(error).splitlines()), file=sys.stderr)
+        return FAILED
     return status
 
 
@@ -101,16 +99,6 @@ def _run(argv: list[str]) -> int:
     except SystemExit:  # --help or --version has been printed; wrong usage raises ValueError
         return 0
     return int(args._run(args))
-
-
-def _explain(error: Exception) -> str:
-    if isinstance(error, OSError) and error.strerror:
-        return error.strerror if error.filename is None else f"{error.filename}: {error.strerror}"
-    if isinstance(error, MemoryError):
-        return str(error) or "out of memory"
-    if isinstance(error, (ValueError, TypeError, OSError, ImportError, DecodeError)):
-        return str(error)
-    return f"unexpected {type(error).__name__}: {error} (set MDRS_TRACEBACK=1 for details)"
 
 
 def _drop_unwritable_output() -> None:

@@ -9,7 +9,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from mdrs.cli import _FAILED, _explain
+from mdrs.cli._errors import FAILED, explain
+from mdrs.cli._progress_bars import ProgressBars
 from mdrs.storage import Protection, RepairError, Report
 
 _EXIT_CODES = {
@@ -18,7 +19,7 @@ _EXIT_CODES = {
     "repaired": 0,
     "repairable": 1,
     "unrepairable": 2,
-    "error": _FAILED,
+    "error": FAILED,
 }
 
 
@@ -42,7 +43,7 @@ def for_each_file(
     worst = 0
     for file in args.files:
         try:
-            with _ProgressBars(file) as bars:
+            with ProgressBars(_printable(Path(file).name)) as bars:
                 progress = bars.show if sys.stderr.isatty() else None
                 result = action(
                     file, sidecar=args.sidecar, threads=args.threads, progress=progress, **options
@@ -50,10 +51,10 @@ def for_each_file(
         except RepairError as error:
             result = error.report
         except (OSError, ValueError) as error:
-            print("mdrs: error:", _printable(_explain(error)), file=sys.stderr)
+            print("mdrs: error:", _printable(explain(error)), file=sys.stderr)
             if args.json:
-                print(json.dumps({"path": file, "status": "error", "message": _explain(error)}), flush=True)
-            worst = _FAILED
+                print(json.dumps({"path": file, "status": "error", "message": explain(error)}), flush=True)
+            worst = FAILED
             continue
         status = result.status if isinstance(result, Report) else "protected"
         if args.json:
@@ -113,30 +114,3 @@ def _size(size: int) -> str:
 def _printable(text: str) -> str:
     """Escape what a file name may hold but a terminal should not get: controls, and undecodable bytes."""
     return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
-
-
-class _ProgressBars:
-    """One bar at a time on standard error, erased when its stage ends."""
-
-    def __init__(self, file: str) -> None:
-        self._name = _printable(Path(file).name)
-        self._stage = ""
-        self._bar: Any = None
-
-    def __enter__(self) -> "_ProgressBars":
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        if self._bar is not None:
-            self._bar.close()
-
-    def show(self, stage: str, done: int, total: int) -> None:
-        if stage != self._stage:
-            from tqdm import tqdm  # slow to import, and of no use to a script
-
-            self.__exit__()
-            self._stage = stage
-            self._bar = tqdm(
-                desc=f"{stage} {self._name}", total=total, unit="B", unit_scale=True, leave=False
-            )
-        self._bar.update(done - self._bar.n)
