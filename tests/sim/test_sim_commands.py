@@ -1,6 +1,8 @@
 """`mdrs simulate` and `mdrs plot`."""
 
+import io
 import shlex
+import sys
 from pathlib import Path
 
 import pytest
@@ -116,3 +118,12 @@ def test_table_takes_the_longest_run_of_each_point(capsys):
     printed = capsys.readouterr()
     assert printed.out == sim.table(sim.read_results(SAMPLE)) + "\n"
     assert printed.err.startswith("mdrs: warning: early.csv, line 3")
+
+
+@pytest.mark.parametrize("errors", ["strict", "surrogateescape"])
+def test_a_label_that_the_terminal_cannot_encode_is_escaped(monkeypatch, errors):
+    sim.simulate({"caf\xe9": mdrs.Code(8, ndim=1, d=3)}, sim.Symmetric(0.1), max_frames=10, out="r.csv")
+    output = io.BytesIO()
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(output, "ascii", errors))
+    assert main(["plot", "r.csv", "--table"]) == 0
+    assert rb"caf\xe9" in output.getvalue()
