@@ -12,6 +12,7 @@ from typing import Any
 from mdrs.cli._errors import FAILED, explain
 from mdrs.cli._progress_bars import ProgressBars
 from mdrs.storage import Protection, RepairError, Report
+from mdrs.storage._paths import SUFFIX
 
 _EXIT_CODES = {
     "protected": 0,
@@ -38,10 +39,15 @@ def for_each_file(
     args: argparse.Namespace, action: Callable[..., Protection | Report], **options: Any
 ) -> int:
     """Apply `action` to every file, even after one fails, and return the highest exit code."""
-    if args.sidecar is not None and len(args.files) > 1:
-        _check_sidecar_directory(args.sidecar, args.files)
+    files = args.files
+    if args.sidecar is None:
+        # A wildcard also matches the sidecars, which are dealt with along with their files.
+        sidecars = {file + SUFFIX for file in files}
+        files = [file for file in files if file not in sidecars]
+    elif len(files) > 1:
+        _check_sidecar_directory(args.sidecar, files)
     worst = 0
-    for file in args.files:
+    for file in files:
         try:
             with ProgressBars(_printable(Path(file).name)) as bars:
                 progress = bars.show if sys.stderr.isatty() else None

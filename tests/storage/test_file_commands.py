@@ -64,6 +64,17 @@ def test_every_file_is_dealt_with_and_the_worst_sets_the_exit_code(mdrs):
     assert (rows[2]["damaged_blocks"], rows[2]["backup"]) == ([0], "b.damaged")
 
 
+def test_a_wildcard_may_match_the_sidecars_too(mdrs):
+    assert mdrs("protect", "a", "b")[0] == 0
+    listed = "a", "a.mdrs", "b", "b.mdrs"
+    assert mdrs("protect", "--force", *listed)[0] == 0
+    assert sorted(os.listdir()) == [*listed, "c"]
+    assert mdrs("verify", *listed) == (0, "a: intact\nb: intact\n", "")
+    invert("a.mdrs", 0)
+    assert mdrs("verify", *listed)[0] == 1
+    assert mdrs("verify", "a.mdrs", "b")[0] == 3
+
+
 def test_options(mdrs):
     os.mkdir("store")
     options = "--redundancy", "10%", "--blocks", "100", "--threads", "2", "--sidecar", "store", "--json"
