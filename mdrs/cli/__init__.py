@@ -10,7 +10,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from mdrs._version import __version__
 from mdrs.cli._errors import FAILED, explain
@@ -45,6 +45,10 @@ set MDRS_TRACEBACK=1 to see where it arose.
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # A script that abbreviates a flag would break once another flag starts the same way.
+        super().__init__(allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **options)
+
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message} (see `{self.prog} --help`)")
 
@@ -73,32 +77,30 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(argv: list[str]) -> int:
+    chosen = next((word for word in argv if not word.startswith("-")), None)
+    try:
+        args = _parser(chosen).parse_args(argv or ["--help"])
+    except SystemExit:  # --help or --version has been printed; wrong usage raises ValueError
+        return 0
+    return int(args._run(args))
+
+
+def _parser(chosen: str | None) -> _Parser:
     parser = _Parser(
         prog="mdrs",
         description="Reed-Solomon codes in one or many dimensions.",
         epilog=_EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"mdrs {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    chosen = next((word for word in argv if not word.startswith("-")), None)
     for name, summary in _COMMANDS.items():
-        command = commands.add_parser(
-            name,
-            help=summary,
-            description=f"{summary[0].upper()}{summary[1:]}.",
-            formatter_class=argparse.RawDescriptionHelpFormatter,
-        )
+        command = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
         if name == chosen:
             module = importlib.import_module(f"{__name__}._{name}")
             command.epilog = module.EXAMPLES
             module.add_arguments(command)
             command.set_defaults(_run=module.run)
-    try:
-        args = parser.parse_args(argv or ["--help"])
-    except SystemExit:  # --help or --version has been printed; wrong usage raises ValueError
-        return 0
-    return int(args._run(args))
+    return parser
 
 
 def _drop_unwritable_output() -> None:

@@ -10,7 +10,16 @@ from mdrs.analysis._rivals import Rival
 
 def add_common_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--q", "-q", type=int, required=True, help="field size, a prime power up to 65536")
-    parser.add_argument("-d", "--distance", type=int, required=True, metavar="D", help="least distance")
+    parser.add_argument(
+        "-d",
+        "--d",
+        "--distance",
+        dest="distance",
+        type=int,
+        required=True,
+        metavar="D",
+        help="least distance",
+    )
     parser.add_argument("--json", action="store_true", help="print JSON in place of text")
 
 

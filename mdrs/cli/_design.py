@@ -20,7 +20,7 @@ examples:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     _describe.add_common_arguments(parser)
-    parser.add_argument("-k", type=int, required=True, help="number of message symbols")
+    parser.add_argument("-k", "--k", type=int, required=True, help="number of message symbols")
     parser.add_argument(
         "--runners-up", type=int, default=4, metavar="N", help="list up to N other grids (default: 4)"
     )

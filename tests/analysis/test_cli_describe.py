@@ -77,6 +77,7 @@ def test_the_examples_run(run, module):
         ("design --q 16 -k 0 -d 3", "0"),
         ("design --q 16 -k 5 -d 3 --runners-up -2", "-2"),
         ("paper --format gif", "gif"),
+        ("paper --form none", "--form"),
     ],
 )
 def test_an_error_is_one_line(run, line, quoted):
@@ -102,6 +103,10 @@ def test_failures_inside_a_command(run, monkeypatch, error, status, message):
     monkeypatch.setattr(_paper, "run", fail)
     (line,) = run("paper", status).splitlines()
     assert message in line
+
+
+def test_q_k_and_d_take_one_dash_or_two(run):
+    assert run("design --q 16 --k 40 --d 5") == run("design -q 16 -k 40 -d 5")
 
 
 def test_a_traceback_can_be_asked_for(monkeypatch):
