@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from mdrs._extras import require
-from mdrs.sim._result import Result, format_parameters
+from mdrs.sim._result import Result, checked_results, format_parameters
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -52,9 +52,7 @@ def plot(
         raise ValueError(f"rate is {rate!r}; it must be one of {', '.join(RATES)}")
     panels: dict[tuple[str, frozenset[str]], list[Result]] = {}
     styles: dict[tuple[object, ...], int] = {}
-    for result in results:
-        if not isinstance(result, Result):
-            raise TypeError(f"results holds {result!r}; give it the list from simulate or read_results")
+    for result in checked_results(results):
         panels.setdefault((result.channel, frozenset(result.parameters)), []).append(result)
     if not panels:
         raise ValueError("there are no results to plot")

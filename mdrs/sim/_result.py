@@ -2,9 +2,11 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from statistics import NormalDist
+
+from mdrs._arguments import brief
 
 PARAMETER_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 LONGEST_TEXT = 200
@@ -86,6 +88,13 @@ class Result:
         spread = z * math.sqrt(errors * (frames - errors) / frames + z * z / 4)
         low, high = (centre - spread) / (frames + z * z), (centre + spread) / (frames + z * z)
         return low if errors else 0.0, high if errors < frames else 1.0
+
+
+def checked_results(results: Iterable[Result]) -> list[Result]:
+    listed = list(results) if isinstance(results, Iterable) else None
+    if listed is None or not all(isinstance(result, Result) for result in listed):
+        raise TypeError(f"results is {brief(results)}; it must be a list from simulate or read_results")
+    return listed
 
 
 def checked_text(name: str, text: object) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from mdrs.sim._result import Result, format_parameters
+from mdrs.sim._result import Result, checked_results, format_parameters
 
 _DIGITS = 6
 _WIDTHS = {
@@ -23,7 +23,7 @@ _WIDTHS = {
 def table(results: Iterable[Result]) -> str:
     """A table for each code and kind of channel, with a line for each point."""
     groups: dict[object, list[Result]] = {}
-    for result in results:
+    for result in checked_results(results):
         groups.setdefault(group_of(result), []).append(result)
     tables = []
     for group in groups.values():

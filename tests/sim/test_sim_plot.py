@@ -58,6 +58,13 @@ def test_bad_options(results, options, message):
         sim.plot(results, **options)
 
 
+@pytest.mark.parametrize("show", [sim.plot, sim.table])
+def test_only_a_list_of_results_can_be_shown(results, show):
+    for wrong in results[0], [results], "results.csv":
+        with pytest.raises(TypeError, match="a list from simulate or read_results"):
+            show(wrong)
+
+
 def test_the_worked_example(run_python, tmp_path):
     run_python(ROOT / "examples" / "compare_codes.py", "--frames", 4)
     results = sim.read_results(tmp_path / "compare_codes.csv")
