@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 import mdrs
 from mdrs._arguments import flag, integer
+from mdrs._lazy import lazy
 from mdrs.compat._arguments import checked_code, integer_array
 from mdrs.compat._forward import forward_to
 from mdrs.compat._galois_field import field_class
@@ -69,12 +70,12 @@ class _LinearCode:
         """Whether a codeword starts with its message."""
         return self._systematic
 
-    @functools.cached_property
+    @lazy
     def G(self) -> Any:
         """The generator matrix, (k, n)."""
         return self._field(self._code.G)
 
-    @functools.cached_property
+    @lazy
     def H(self) -> Any:
         """The parity-check matrix, (n - k, n)."""
         return self._field(self._code.H)
@@ -218,24 +219,24 @@ class ReedSolomon(_LinearCode):
         """Whether c = 1."""
         return self._c == 1
 
-    @functools.cached_property
+    @lazy
     def roots(self) -> Any:
         """The d - 1 roots of the generator polynomial."""
         return self._powers_of_alpha(self._root_exponents())
 
-    @functools.cached_property
+    @lazy
     def generator_poly(self) -> Any:
         """g(x), which divides every codeword, as a `galois.Poly`."""
         return galois.Poly(self._field(generator_polynomial(self._code)))
 
-    @functools.cached_property
+    @lazy
     def parity_check_poly(self) -> Any:
         """h(x) = (x^n - 1) / g(x), as a `galois.Poly`."""
         modulus = np.zeros(self.n + 1, np.int64)
         modulus[[0, -1]] = 1, self._code.field.characteristic - 1
         return galois.Poly(self._field(_multiples(self._code, self.n + 1).divide(modulus)))
 
-    @functools.cached_property
+    @lazy
     def G(self) -> Any:
         """The generator matrix, (k, n)."""
         if self._systematic:
@@ -243,7 +244,7 @@ class ReedSolomon(_LinearCode):
         shifts = np.pad(generator_polynomial(self._code), self.k - 1)
         return self._field(np.lib.stride_tricks.sliding_window_view(shifts, self.n)[::-1], order="C")
 
-    @functools.cached_property
+    @lazy
     def H(self) -> Any:
         """The parity-check matrix, (n - k, n). Row i evaluates a word at root i."""
         return self._powers_of_alpha(np.outer(self._root_exponents(), np.arange(self.n)[::-1]))

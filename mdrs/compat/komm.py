@@ -4,7 +4,6 @@ Every other public name of komm is passed through, so `from mdrs.compat import k
 `import komm`.
 """
 
-import functools
 from typing import Any
 
 import komm
@@ -13,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 import mdrs
 from mdrs._arguments import integer
+from mdrs._lazy import lazy
 from mdrs.compat._binary import BinaryImage, Bits
 from mdrs.compat._forward import forward_to
 from mdrs.compat._matlab import matlab_field
@@ -51,17 +51,17 @@ class _BlockCode(komm.abc.BlockCode):  # type: ignore[misc]
         """Message bits for each bit sent."""
         return self.dimension / self.length
 
-    @functools.cached_property
+    @lazy
     def generator_matrix(self) -> Bits:
         """The matrix of `encode`."""
         return self._image.generator_matrix()
 
-    @functools.cached_property
+    @lazy
     def generator_matrix_right_inverse(self) -> Bits:
         """The matrix of `project_word`."""
         return self._image.projection_matrix()
 
-    @functools.cached_property
+    @lazy
     def check_matrix(self) -> Bits:
         """The transposed matrix of `check`."""
         return self._image.check_matrix()
@@ -129,7 +129,7 @@ class ReedSolomonCode(_BlockCode, komm.ReedSolomonCode):  # type: ignore[misc]
     def __repr__(self) -> str:
         return f"ReedSolomonCode(mu={self.mu}, delta={self.delta})"
 
-    @functools.cached_property
+    @lazy
     def parity_submatrix(self) -> Bits:
         """The columns of the generator matrix that give the parity."""
         return self.generator_matrix[:, : self.redundancy]

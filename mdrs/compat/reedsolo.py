@@ -1,7 +1,6 @@
 """reedsolo's `RSCodec` on the mdrs core. It works whether or not reedsolo is installed."""
 
 import array
-import functools
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -10,6 +9,7 @@ from numpy.typing import NDArray
 
 import mdrs
 from mdrs._arguments import integer
+from mdrs._lazy import lazy
 from mdrs.compat._arguments import checked_code, integer_array
 from mdrs.compat._reedsolo_field import default_polynomial, generated_field
 from mdrs.compat._shortened import Shortenings, generator_polynomial
@@ -259,18 +259,18 @@ class RSCodec(_ChunkCodec):
             f"generator={self.generator}, c_exp={self.c_exp})"
         )
 
-    @functools.cached_property
+    @lazy
     def gen(self) -> dict[int, _Output]:
         """Generator polynomials by their number of check symbols, highest degree first."""
         counts = [self.nsym] if self._single_gen else range(self._length)
         return {nsym: self._output(generator_polynomial(self._build(nsym))) for nsym in counts}
 
-    @functools.cached_property
+    @lazy
     def gf_exp(self) -> _Output:
         """Two periods of the powers of `generator`."""
         return self._output(np.tile(self._powers(), 2))
 
-    @functools.cached_property
+    @lazy
     def gf_log(self) -> _Output:
         """Logarithms to the base `generator`, with 0 standing in for that of 0."""
         return self._output(np.pad(np.argsort(self._powers()), (1, 0)))

@@ -2,7 +2,6 @@
 
 import contextlib
 import errno
-import functools
 import os
 from collections.abc import Iterator
 
@@ -10,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdrs import ShardCodec
+from mdrs._lazy import lazy
 from mdrs.storage._format import content_digest, name_digest
 from mdrs.storage._index import Index
 from mdrs.storage._paths import PathArgument, locate
@@ -83,7 +83,7 @@ class Examination:
             or (self._content_intact and not good.all())
         )
 
-    @functools.cached_property
+    @lazy
     def codec(self) -> ShardCodec:
         return ShardCodec(data=self.layout.data, parity=self.layout.parity)
 
