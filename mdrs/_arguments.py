@@ -121,3 +121,8 @@ def output(out: object, shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray
     if not out.flags.writeable:
         raise ValueError("out is read-only, but must be writable")
     return np.asarray(out)
+
+
+def as_bytes(rows: Symbols) -> Symbols:
+    """The form in which compiled code takes symbols of either width."""
+    return rows if rows.itemsize == 1 else rows.view(np.uint8)

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdrs import _layout
-from mdrs._arguments import Symbols
+from mdrs._arguments import Symbols, as_bytes
 from mdrs._axis import Axis
 from mdrs._checks import Checks
 from mdrs._correct import Corrector
 from mdrs._definition import Definition
 from mdrs._encode import PolynomialEncoder, SystematicEncoder
-from mdrs._grid import GridTransform, as_bytes, subspace
+from mdrs._grid import GridTransform, subspace
 from mdrs._layout import Layout
 from mdrs._lazy import lazy
 from mdrs._memory import Runs

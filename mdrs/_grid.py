@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike
 
 from mdrs import _lagrange
 from mdrs._additive import Subspace
-from mdrs._arguments import Symbols, brief, integer, symbols
-from mdrs._chirp import ChirpAxis
+from mdrs._arguments import Symbols, as_bytes, brief, integer, symbols
+from mdrs._dft import dft_cost
 from mdrs._gf import Tables
+from mdrs._long_axis import LongAxis
 from mdrs._memory import aligned_empty
 from mdrs._transform import Transform
 from mdrs._workers import MAX_THREADS, Pool
@@ -18,6 +19,7 @@ from mdrs.field import Field, FieldLike, as_field
 
 MAX_AXES = 32
 MAX_POINTS = 1 << 31
+_ALWAYS_MATRIX = 256
 _MAX_MATRIX_AXIS = 2048
 
 
@@ -29,11 +31,6 @@ def checked_shape(field: Field, shape: object) -> tuple[int, ...]:
     if prod(sizes) > MAX_POINTS:
         raise ValueError(f"a grid of shape {sizes} has {prod(sizes)} points, but the limit is {MAX_POINTS}")
     return sizes
-
-
-def as_bytes(rows: Symbols) -> Symbols:
-    """The form in which compiled code takes symbols of either width."""
-    return rows if rows.itemsize == 1 else rows.view(np.uint8)
 
 
 @lru_cache(maxsize=32)
@@ -48,7 +45,7 @@ def _matrices(field: Field, size: int, inverse: bool) -> tuple[Symbols, Symbols]
     return matrix, np.ascontiguousarray(matrix.T)
 
 
-_chirp_axis = lru_cache(maxsize=2)(ChirpAxis)
+_long_axis = lru_cache(maxsize=2)(LongAxis)
 
 
 class GridTransform:
@@ -56,7 +53,7 @@ class GridTransform:
 
     def __init__(self, field: Field, shape: tuple[int, ...], inverse: bool) -> None:
         self._shape, self._inverse = shape, inverse
-        self._chirps: dict[int, ChirpAxis] = {}
+        self._long_axes: dict[int, LongAxis] = {}
         maps: list[Subspace | tuple[Symbols, Symbols] | None] = [None] * len(shape)
         for axis, size in enumerate(shape):
             if size == 1:
@@ -65,13 +62,13 @@ class GridTransform:
                 maps[axis] = subspace(
                     field._tables, size, size == field.order and field.degree.bit_count() == 1
                 )
-            elif size <= _MAX_MATRIX_AXIS:
+            elif size <= _ALWAYS_MATRIX or (size <= _MAX_MATRIX_AXIS and size * size <= 3 * dft_cost(field)):
                 maps[axis] = _matrices(field, size, inverse)
             else:
-                self._chirps[axis] = _chirp_axis(field, size)
+                self._long_axes[axis] = _long_axis(field, size)
         self.new_worker = partial(Transform, field._tables, shape, maps, inverse)
         self._workers = Pool(self.new_worker)
-        self.needs_finishing = bool(self._chirps)
+        self.needs_finishing = bool(self._long_axes)
         # An odd axis costs a multiplication for each of its points, and a slow one outside prime fields.
         odd = field.characteristic > 2
         self.cost = prod(shape) * (1 + odd * sum(shape) // (16 if field.degree == 1 else 1))
@@ -84,8 +81,10 @@ class GridTransform:
 
     def finish(self, grids: Symbols) -> None:
         """Transform the axes that a compiled worker leaves alone."""
-        for axis, chirp in self._chirps.items():
-            chirp.apply(grids.reshape(-1, self._shape[axis], prod(self._shape[axis + 1 :])), self._inverse)
+        for axis, long_axis in self._long_axes.items():
+            long_axis.apply(
+                grids.reshape(-1, self._shape[axis], prod(self._shape[axis + 1 :])), self._inverse
+            )
 
 
 @lru_cache(maxsize=8)

@@ -90,7 +90,8 @@ cdef class Transform:
         cdef int a
         while count:
             lanes = min(count, self.strip_lines)
-            if lanes < 8 and self.axes[self.ndim - 1].matrix:
+            axis = &self.axes[self.ndim - 1]
+            if axis.matrix and 2 * lanes < min(axis.size // 2, f.kernels.lanes):
                 lanes = 1
             # A low-rate staircase leaves many lines empty.
             if not all_zero(lines, lanes * line_bytes):

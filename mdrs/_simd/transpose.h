@@ -34,21 +34,31 @@ INLINE void transpose_symbols(int width, char *dst, ptrdiff_t dst_stride, const 
                 memcpy(dst + column * dst_stride + row * width, src + row * src_stride + column * width, width);
         return;
     }
-    /* The last tile in each direction overlaps its neighbour instead of being cut short. */
-    for (ptrdiff_t next_column = 0; next_column < columns; next_column += side) {
-        ptrdiff_t column = next_column + side <= columns ? next_column : columns - side;
-        char *to = dst + column * dst_stride;
-        const char *from = src + column * width;
-        if (rows < height) {
-            char padded[16 * VEC_BYTES] = {0};
-            for (ptrdiff_t row = 0; row < rows; row++)
-                memcpy(padded + 16 * row, from + row * src_stride, 16);
-            transpose_tile(width, to, dst_stride, padded, 16, rows * width);
-            continue;
-        }
-        for (ptrdiff_t next_row = 0; next_row < rows; next_row += height) {
-            ptrdiff_t row = next_row + height <= rows ? next_row : rows - height;
-            transpose_tile(width, to + row * width, dst_stride, from + row * src_stride, src_stride, VEC_BYTES);
+    /* A panel is a cache line wide. It is copied first if it has too few rows for a tile, or if its rows would
+     * evict each other from the cache. The last panel or tile overlaps its neighbour instead of being cut. */
+    const ptrdiff_t span = columns >= 4 * side ? 4 * side : side, depth = rows < height ? rows : height;
+    const int copied = rows < height || (src_stride % 1024 == 0 && span > side);
+    char panel[VEC_BYTES][64];
+    if (rows < height)
+        memset(panel[rows], 0, (size_t)(height - rows) * 64);
+    for (ptrdiff_t next_column = 0; next_column < columns; next_column += span) {
+        const ptrdiff_t column = next_column + span <= columns ? next_column : columns - span;
+        for (ptrdiff_t next_row = 0; next_row < rows; next_row += depth) {
+            const ptrdiff_t row = next_row + depth <= rows ? next_row : rows - depth;
+            const char *from = src + row * src_stride + column * width;
+            for (ptrdiff_t i = 0; copied && i < depth; i++)
+                if (span == side)
+                    memcpy(panel[i], from + i * src_stride, 16);
+                else
+                    for (int at = 0; at < 64; at += VEC_BYTES)
+                        vec_store(panel[i] + at, vec_load(from + i * src_stride + at));
+            for (ptrdiff_t at = 0; at < span; at += side) {
+                char *to = dst + (column + at) * dst_stride + row * width;
+                if (copied)
+                    transpose_tile(width, to, dst_stride, (char *)panel + at * width, 64, depth * width);
+                else
+                    transpose_tile(width, to, dst_stride, from + at * width, src_stride, VEC_BYTES);
+            }
         }
     }
 }
