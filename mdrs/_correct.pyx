@@ -51,7 +51,7 @@ cdef class Corrector:
         Transform interpolate, Runs to_message,
     ):
         self.syndromes, self.checks, self.f, self.arena = syndromes, syndromes.checks, syndromes.f, Arena()
-        self.decoder, self.solver = GridDecoder(self.checks), ErasureSolver(self.checks)
+        self.solver = ErasureSolver(self.checks)
         self.length, self.to_grid, self.to_word = length, to_grid, to_word
         self.interpolate, self.to_message = interpolate, to_message
         cdef Py_ssize_t most = self.checks.count + 1
@@ -86,6 +86,8 @@ cdef class Corrector:
         cdef const char *source
         cdef char *sums
         cdef Rows solved
+        if self.decoder is None:
+            self.decoder = GridDecoder(self.checks)
         with nogil:
             self.erased = 0
             if masks is not None and not own_masks:

@@ -24,7 +24,7 @@ cdef struct Line:
     char *values
 
 cdef struct Work:
-    Py_ssize_t capacity, line_capacity, line_count, reach, sums_bytes, line_bytes
+    Py_ssize_t capacity, line_capacity, line_count, sums_bytes, line_bytes
     Py_ssize_t doubt  # of all the lines that have a guess
     Py_ssize_t unguessed
     Line *lines

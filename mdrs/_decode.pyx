@@ -69,16 +69,19 @@ cdef class GridDecoder:
         cdef const Level *level
         cdef Work *work
         cdef int a
+        cdef Py_ssize_t reach
         self.checks, self.f, self.arena, self.line_decoder = checks, checks.f, Arena(), LineDecoder(checks)
         for a in range(checks.ndim if checks.count else 0):
             level, work = &checks.levels[a], &self.work[a]
             # Damage has fewer points than the distance, except under a node with a check for every point.
-            work.capacity = min(level.size * level.inner, max(checks.distance, checks_under(level, 0)))
+            work.capacity = level.size * level.inner
+            if checks_under(level, 0) < work.capacity and a < checks.ndim - 1:
+                work.capacity = min(work.capacity, checks.distance)
             work.line_capacity = min(level.inner, work.capacity)
-            work.reach = children(level, 0)
-            work.sums_bytes = (whole_lanes(self.f, work.reach) * self.f.width + 15) & -16
+            reach = children(level, 0)
+            work.sums_bytes = (whole_lanes(self.f, reach) * self.f.width + 15) & -16
             # An odd count of cache lines spreads the lines' sums over the cache.
-            work.line_bytes = (2 * work.sums_bytes + work.reach * sizeof(ptrdiff_t) + 63) & -64 | 64
+            work.line_bytes = (2 * work.sums_bytes + reach * sizeof(ptrdiff_t) + 63) & -64 | 64
             work.table_bits = int(2 * work.line_capacity).bit_length()
             work.lines = <Line *>self.arena.zeros(work.line_capacity * sizeof(Line))
             work.line_storage = <char *>self.arena.zeros(work.line_capacity * work.line_bytes + SLACK)

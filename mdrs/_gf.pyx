@@ -77,7 +77,6 @@ cdef class Tables:
         f.width = 1 if f.order <= 256 else 2
         self.arena = Arena()
 
-        # Both tables cover whatever a symbol's type can hold, so no input can read outside them.
         cdef uint16_t[::1] exp = np.zeros(4 * f.period + 1, np.uint16)
         cdef uint32_t[::1] log = np.full(1 << 8 * f.width, 2 * f.period, np.uint32)
         while not fill_powers(f, poly, generator, &exp[0]):

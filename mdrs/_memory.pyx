@@ -1,7 +1,8 @@
 """Memory for code that runs without the GIL: owning it, borrowing it, and copying between layouts."""
 
-from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
+from cpython.buffer cimport PyBUF_FORMAT, PyBUF_ND, PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.stdint cimport uint8_t, uintptr_t
+from libc.stdlib cimport calloc, free
 
 import numpy as np
 
@@ -99,26 +100,28 @@ cdef class Arena:
 cdef class Buffers:
     """The addresses and sizes of separate buffers, which stay in place for as long as this lives."""
 
-    cdef Arena arena
-    cdef Py_buffer *views
+    cdef Py_buffer *views  # not from an Arena, which the cycle collector could free before __dealloc__
     cdef Py_ssize_t held
     cdef readonly object addresses, sizes, read_only
 
     def __init__(self, list buffers):
         cdef Py_ssize_t count = len(buffers), i
-        self.arena = Arena()
-        self.views = <Py_buffer *>self.arena.zeros(count * sizeof(Py_buffer))
+        self.views = <Py_buffer *>calloc(count + 1, sizeof(Py_buffer))
+        if not self.views:
+            raise MemoryError()
         self.addresses, self.sizes = np.empty(count, np.intp), np.empty(count, np.intp)
         self.read_only = np.empty(count, np.uint8)
         cdef Py_ssize_t[::1] addresses = self.addresses, sizes = self.sizes
         cdef uint8_t[::1] read_only = self.read_only
         for i in range(count):
             try:
-                PyObject_GetBuffer(buffers[i], &self.views[i], PyBUF_SIMPLE)
+                PyObject_GetBuffer(buffers[i], &self.views[i], PyBUF_ND | PyBUF_FORMAT)
             except (TypeError, ValueError, BufferError) as error:
                 kind = type(buffers[i]).__name__
                 raise TypeError(f"shard {i} is a {kind}; it must be a contiguous buffer ({error})") from None
             self.held += 1
+            if self.views[i].itemsize != 1:
+                raise TypeError(f"shard {i} has items of {self.views[i].itemsize} bytes, but must hold single bytes")
             addresses[i], sizes[i] = <Py_ssize_t>self.views[i].buf, self.views[i].len
             read_only[i] = self.views[i].readonly
 
@@ -126,6 +129,7 @@ cdef class Buffers:
         cdef Py_ssize_t i
         for i in range(self.held):
             PyBuffer_Release(&self.views[i])
+        free(self.views)
 
 
 cdef class Runs:

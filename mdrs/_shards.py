@@ -219,25 +219,27 @@ class ShardCodec:
         self._require_solvable(numbers)
         self._mend(shards, numbers, threads)
 
-    def _mismatch(self, shards: Shards, missing: Numbers, threads: int) -> int | None:
-        """An offset at which no contents of the missing shards make a codeword."""
+    def _mismatch(self, shards: Shards, missing: Numbers, first: int, threads: int) -> int | None:
+        """The least offset from `first` on at which no contents of the missing shards make a codeword."""
         zeros = np.zeros(shards.size, np.uint8)
         grid, points = self._grid(shards.addresses, missing, zeros), self._plan.point_of_shard[missing]
         found: list[int] = []
 
         def search(coder: StripeCoder, start: int, stop: int) -> None:
-            if not found:
+            if stop > first and start < min(found, default=stop):
                 coder.erase(points)
-                if (offset := coder.first_mismatch(grid, start, stop)) < stop:
+                if (offset := coder.first_mismatch(grid, max(start, first), stop)) < stop:
                     found.append(offset)
 
         self._run(search, shards.size, threads)
-        return found[0] if found else None
+        return min(found, default=None)
 
     def verify(self, all_shards: ShardsLike, threads: int = 1) -> bool:
         """Whether the parity shards are those of the data shards."""
         shards = Shards(all_shards, self._total, "all_shards")
-        return self._mismatch(shards, self._numbers(()), integer("threads", threads, 1, MAX_THREADS)) is None
+        return (
+            self._mismatch(shards, self._numbers(()), 0, integer("threads", threads, 1, MAX_THREADS)) is None
+        )
 
     def _wrong_at(self, shards: Shards, missing: Numbers, offset: int) -> Numbers | None:
         zeros = np.zeros(shards.size, np.uint8)
@@ -260,8 +262,8 @@ class ShardCodec:
         shards, known = Shards(all_shards, self._total, "all_shards"), self._numbers(missing)
         threads = integer("threads", threads, 1, MAX_THREADS)
         self._require_solvable(known)
-        bad = known
-        while (offset := self._mismatch(shards, bad, threads)) is not None:
+        bad, offset = known, self._mismatch(shards, known, 0, threads)
+        while offset is not None:
             wrong = self._wrong_at(shards, known, offset) if len(known) < self.guaranteed else None
             if wrong is not None:
                 bad = np.union1d(bad, wrong)
@@ -270,6 +272,7 @@ class ShardCodec:
                     f"too many shards are corrupt: 2 * corrupt + missing must be at most {self.guaranteed}, "
                     f"and {len(known)} are missing"
                 )
+            offset = self._mismatch(shards, bad, offset + 1, threads)
         self._mend(shards, bad, threads)
         corrupt: list[int] = np.setdiff1d(bad, known).tolist()
         return corrupt

@@ -57,24 +57,32 @@ class Pool(Generic[Worker]):
             except BaseException as failure:
                 failures.append(failure)
 
-        helpers = []
+        # No helper may outlive the call, for it writes to the caller's arrays. Thread.join cannot promise that:
+        # once interrupted, it can take a running thread for a finished one.
+        running: list[threading.Event] = []
+
+        def assist() -> None:
+            done = threading.Event()
+            running.append(done)  # a helper that gets here late finds no slice left, or a failure
+            try:
+                work()
+            finally:
+                done.set()
+
         try:
             for _ in range(threads - 1):
-                helper = threading.Thread(target=work)
                 try:
-                    helper.start()
+                    threading.Thread(target=assist).start()
                 except RuntimeError:  # the system is out of threads; those that started do all the work
                     break
-                helpers.append(helper)
             work()
         except BaseException as failure:
             failures.append(failure)
-        # No thread may outlive the call, for it writes to the caller's arrays.
-        for helper in helpers:
-            while helper.is_alive():
-                try:
-                    helper.join()
-                except KeyboardInterrupt as interrupt:
-                    failures.append(interrupt)
+        while not all(done.is_set() for done in running):
+            try:
+                for done in running:
+                    done.wait()
+            except BaseException as failure:
+                failures.append(failure)
         if failures:
             raise failures[0]

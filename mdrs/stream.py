@@ -6,6 +6,7 @@ import io
 import reprlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,6 +21,9 @@ if TYPE_CHECKING:
     _Bytes = bytes | bytearray | memoryview | NDArray[np.uint8]
 
 __all__ = ["ByteCodec"]
+
+# A new code builds its tables on first use, which takes far longer than a short block does.
+_shortened = lru_cache(maxsize=16)(Code.shorten)
 
 
 @dataclass(frozen=True)
@@ -98,7 +102,7 @@ class ByteCodec:
         if full:
             yield self.code, range(full)
         if rest:
-            yield self.code.shorten(block - rest), range(full, full + 1)
+            yield _shortened(self.code, block - rest), range(full, full + 1)
 
     def _check_encoded_length(self, size: int) -> None:
         rest, parity = size % self.code.n, self.code.n - self.code.k

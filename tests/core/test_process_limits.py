@@ -216,3 +216,28 @@ def test_use_after_fork(run):
             signal.alarm(60)
         work()
     """)
+
+
+def test_no_thread_outlives_an_interrupted_call(run):
+    run("""
+        from mdrs._workers import Pool
+
+        started, finished = threading.Event(), []
+
+        def job(worker, part):
+            if threading.current_thread() is threading.main_thread():
+                started.wait()
+                return
+            started.set()
+            threading.Event().wait(0.2)
+            os.kill(os.getpid(), signal.SIGINT)
+            threading.Event().wait(0.3)
+            finished.append(part)
+
+        try:
+            Pool(object).run(job, 2, 1 << 24, threads=2)
+        except KeyboardInterrupt:
+            assert finished
+        else:
+            raise SystemExit("not interrupted")
+    """)

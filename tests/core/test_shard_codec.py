@@ -261,3 +261,45 @@ def test_a_used_codec_can_be_pickled(rng):
     codec, shards = encoded(300, 12, 8, rng)
     assert_rebuilds(codec, shards, [1, 2])
     assert_rebuilds(pickle.loads(pickle.dumps(codec)), shards, [1, 2])
+
+
+@pytest.mark.parametrize("dtype", [object, np.int64, np.uint16])
+def test_buffers_of_wider_items_are_refused(dtype):
+    buffers = [np.ones(3, dtype) for _ in range(3)]
+    with pytest.raises(TypeError, match="shard 0 has items of"):
+        mdrs.ShardCodec(data=2, parity=1).reconstruct(buffers, [1])
+
+
+@pytest.mark.parametrize(("data", "parity", "size"), [(10, 4, 5000), (300, 9, 70)])
+def test_parity_can_go_to_separate_buffers(data, parity, size, rng):
+    codec, shards = encoded(data, parity, size, rng)
+    out = [bytearray(size) for _ in range(parity)]
+    assert codec.encode(shards[:data], out=out) is out
+    assert b"".join(out) == shards[data:].tobytes()
+    with pytest.raises(ValueError, match="shares memory"):
+        codec.encode(shards[:data], out=[out[0]] * parity)
+
+
+def test_buffers_caught_in_a_reference_cycle_are_released(run_python):
+    run_python(
+        """
+        import gc, mdrs
+        codec, buffers = mdrs.ShardCodec(data=4000, parity=4), [bytearray(4) for _ in range(4004)]
+
+        def attempt():
+            try:
+                codec.reconstruct(buffers, range(9))
+            except mdrs.DecodeError as error:
+                kept = error
+
+        # The padding moves the collector's first pass through the call.
+        for padding in range(600, 720, 3):
+            gc.collect()
+            others = [[] for _ in range(padding)]
+            attempt()
+            gc.collect()
+            buffers[0].append(0)  # fails while the buffer is still held
+            buffers[0].pop()
+        """,
+        MALLOC_PERTURB_="165",
+    )
