@@ -20,7 +20,7 @@ test: $(VENV)/built $(VENV)/group-test
 lint: $(VENV)/built $(VENV)/group-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint mdrs/*.pyx mdrs/*.pxd
+	PATH="$(BIN):$$PATH" cython-lint mdrs/*.pyx mdrs/*.pxd
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest $(patsubst mdrs/%.pyx,mdrs.%,$(wildcard mdrs/*.pyx))
 
@@ -32,7 +32,7 @@ sanitize: $(VENV)/built $(VENV)/group-sanitize
 
 sanitize-quick: $(VENV)/built $(VENV)/group-sanitize
 	BACKENDS=default sh tools/sanitize.sh $(BIN) tests/kernels \
-	    $(patsubst %,tests/core/test_%.py,known_answers stored_formats transform_values decoding_rule shard_codec)
+	    $(patsubst %,tests/core/test_%.py,known_answers stored_formats code_families decoding_rule shard_codec)
 
 soak: $(VENV)/built $(VENV)/group-test
 	$(BIN)/python tests/soak.py $(ARGS)

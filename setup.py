@@ -1,16 +1,31 @@
 """Builds the extensions. MDRS_BOUNDS_CHECKS=1 turns Cython's run-time checks on, and optimizes less."""
 
 import os
+from concurrent.futures import ThreadPoolExecutor
 from glob import glob
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 checked = os.environ.get("MDRS_BOUNDS_CHECKS") == "1"
 flags = ["-Og", "-g1"] if checked else ["-O2", "-g0"]
-# _gf takes as long as the rest together, so it starts first.
-sources = sorted(glob("mdrs/*.pyx"), key=lambda source: (Path(source).stem != "_gf", source))
+cores = os.cpu_count() or 1
+
+
+class BuildInParallel(build_ext):
+    """Compiles the files of one extension side by side too, since the back ends are most of the work."""
+
+    def build_extensions(self) -> None:
+        compile_files = self.compiler.compile
+
+        def compile_apart(sources: list[str], **options: object) -> list[str]:
+            with ThreadPoolExecutor(cores) as pool:
+                return list(pool.map(lambda source: compile_files([source], **options)[0], sources))
+
+        self.compiler.compile = compile_apart
+        super().build_extensions()
 
 
 def extension(source: str) -> Extension:
@@ -28,7 +43,7 @@ def extension(source: str) -> Extension:
 
 setup(
     ext_modules=cythonize(
-        [extension(source) for source in sources],
+        [extension(source) for source in sorted(glob("mdrs/*.pyx"))],
         build_dir="build/checked" if checked else "build/cython",
         compiler_directives={
             "language_level": 3,
@@ -39,5 +54,6 @@ setup(
             "wraparound": False,
         },
     ),
-    options={"build_ext": {"parallel": os.cpu_count() or 1}},
+    cmdclass={"build_ext": BuildInParallel},
+    options={"build_ext": {"parallel": cores}},
 )
