@@ -48,6 +48,7 @@ setup(
         compiler_directives={
             "language_level": 3,
             "auto_pickle": False,
+            "autotestdict": False,
             "boundscheck": checked,
             "initializedcheck": checked,
             "cdivision": True,

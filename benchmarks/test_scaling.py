@@ -2,10 +2,12 @@
 
 import collections
 import functools
+import hashlib
 import itertools
 import math
 import os
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -137,6 +139,23 @@ def test_two_threads(record, case):
     loads = [Workload(record, build(), words, threads=count, label=f"threads={count}") for count in (1, 2)]
     one, two = record.alternate(*(load.measure(errors) for load in loads))
     record.bound(f"Two threads over one, {what}", one / two, at_least=1.7, unit="x")
+
+
+def test_two_threads_of_hashing(record):
+    """What this machine gives work that shares nothing: the ceiling for the rows above."""
+    block = bytes(1 << 22)
+    digest = hashlib.sha512(block).digest()
+
+    def measure(threads):
+        with ThreadPoolExecutor(threads) as pool:
+            return record.time(
+                f"threads={threads}",
+                lambda: list(pool.map(hashlib.sha512, [block] * 4)),
+                check=lambda hashes: all(result.digest() == digest for result in hashes),
+            )
+
+    one, two = record.alternate(lambda: measure(1), lambda: measure(2))
+    record.bound("Two threads over one, SHA-512, for reference", one / two, unit="x")
 
 
 FIRST_USE = """

@@ -214,7 +214,9 @@ cdef class GridDecoder:
         for number in range(count):
             put(&f, predictions, number, get(&f, sums + number * stride, j))
         if a + 2 == self.checks.ndim:
-            (<Axis>below.axis).sum_columns(work.residue, children(below, child), predictions, work.line_positions, count)
+            (<Axis>below.axis).sum_columns(
+                work.residue, children(below, child), predictions, work.line_positions, count
+            )
             return
         clear(work.residue, checks_under(below, child) * f.width)
         for number in range(count):

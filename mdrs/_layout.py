@@ -116,7 +116,7 @@ def cover(shape: tuple[int, ...], layout: Layout, reach: int) -> list[Box]:
     """Boxes that share out the layout's points and hold few others. `reach` is that of the first axis."""
     slab = prod(shape[1:])
     start, stop = int(layout.target.min()) // slab, -(-int((layout.target + layout.length).max()) // slab)
-    if (stop - start) * slab > max(_SMALL_BOX, _SPARSE * layout.length.sum()):
+    if (stop - start) * slab > max(_SMALL_BOX, _SPARSE * int(layout.length.sum())):
         sources, targets = layout.pairs()
         return _cover_points(sources, np.array(np.unravel_index(targets, shape)))
 

@@ -35,7 +35,8 @@ def _scattered(points: Indices) -> Indices:
     keys = points.astype(np.uint64)
     keys = (keys ^ keys >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
     keys = (keys ^ keys >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
-    return points[np.argsort(keys ^ keys >> np.uint64(31))]
+    scattered: Indices = points[np.argsort(keys ^ keys >> np.uint64(31))]
+    return scattered
 
 
 class ShardPlan:

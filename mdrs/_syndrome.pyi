@@ -6,6 +6,8 @@ from mdrs._checks import Checks
 from mdrs._layout import Box
 from mdrs.staircase import Indices
 
+__pyx_capi__: dict[str, object]  # the cdef functions that other modules cimport
+
 @disjoint_base
 class Reducer:
     def __init__(self, checks: Checks, symbols: int) -> None: ...

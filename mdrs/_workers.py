@@ -40,7 +40,9 @@ class Pool(Generic[Worker]):
             return
 
         threads = max(1, min(threads, count, count * cost // _THREAD_COST))
-        step = max(1, min(_SLICE_COST // cost, -(-count // threads)))
+        # Several slices for each thread even out their speeds, but a slice should fill the vector lanes.
+        share = -(-count // threads)
+        step = max(1, min(_SLICE_COST // cost, share, max(64, _THREAD_COST // cost, share // 8)))
         if step > 64:
             step += -step % 64
         starts = iter(range(0, count, step))

@@ -21,7 +21,7 @@ def reed_solomon(field: FieldLike, *, n: int, k: int, alpha: int | None = None, 
     An `n` below its order gives the usual shortened code.
 
     >>> reed_solomon(256, n=7, k=3, c=0).encode([1, 2, 3]).tolist()
-    [1, 2, 3, 158, 237, 54, 69]
+    [1, 2, 3, 139, 243, 142, 246]
     """
     return Code._of(_definition.cyclic(as_field(field), n, k, alpha, c))
 

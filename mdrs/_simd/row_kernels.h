@@ -1,8 +1,10 @@
 /* Scaling, multiply-add and matrix product, for the arithmetic that includes this. */
 #if BITS == 16
 #define SYMBOL uint16_t
+#define TRANSPOSE transpose16
 #else
 #define SYMBOL uint8_t
+#define TRANSPOSE transpose8
 #endif
 #define WIDTH ((ptrdiff_t)sizeof(SYMBOL))
 #define BLOCK_BYTES (LANES * WIDTH)
@@ -132,7 +134,7 @@ static const mdrs_kernels FN(kernels) = {
     .butterflies = FN(butterflies),
     .taylor256 = taylor256,
 #endif
-    .transpose = BITS == 16 ? transpose16 : transpose8,
+    .transpose = TRANSPOSE,
     .copy_rows = copy_rows,
 };
 
@@ -144,4 +146,5 @@ static const mdrs_kernels FN(kernels) = {
 #undef CONSTANTS_SIZE
 #undef LANES
 #undef SYMBOL
+#undef TRANSPOSE
 #undef WIDTH

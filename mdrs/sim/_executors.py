@@ -23,11 +23,24 @@ class InlineExecutor(Executor):
         return future
 
 
+class _ShieldedPool(ProcessPoolExecutor):
+    """Starts its workers with Ctrl-C blocked, or one that is still importing would print a traceback."""
+
+    def submit(self, fn: Callable[..., _T], /, *args: Any, **kwargs: Any) -> Future[_T]:
+        if not hasattr(signal, "pthread_sigmask"):
+            return super().submit(fn, *args, **kwargs)
+        previous = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        try:
+            return super().submit(fn, *args, **kwargs)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, previous)
+
+
 @contextlib.contextmanager
 def process_pool(workers: int) -> Iterator[Executor]:
     """Processes on this machine, which end with their parent however it ends."""
     # Forking a process that has threads can deadlock, and spawning behaves the same on every system.
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker)
+    pool = _ShieldedPool(workers, multiprocessing.get_context("spawn"), _start_worker)
     try:
         yield pool
     finally:
