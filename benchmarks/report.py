@@ -11,7 +11,8 @@ PROJECT = Path(__file__).resolve().parents[1]
 HEADLINE_BLOCK = re.compile(r"(<!-- headline -->).*?(<!-- /headline -->)", re.DOTALL)
 # Chosen by subject, whatever the result.
 HEADLINE_ROWS = re.compile(
-    r"256x256, d=17: |RS\(255,223\) in batches: (encode|decode 16)|Shards (10\+4|4000\+96) |.*30,000 blocks"
+    r"256x256, d=17: (en|de)code|RS\(255,223\) in batches: (encode|decode 16)"
+    r"|Shards (10\+4|4000\+96) |.*30,000 blocks"
 )
 
 # Each sweep's plot, and what a reader needs to know about it.

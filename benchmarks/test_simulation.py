@@ -55,13 +55,13 @@ def test_whole_loop(record, name):
         low, high = results[0].interval(0.9999)
         return results[0].frames == frames and low <= sim.exact_fer(code, channel) <= high
 
-    loop = record.time(
-        "simulate",
-        lambda: sim.simulate(code, channel, max_errors=None, max_frames=frames),
-        check=is_right,
-        rounds=5,
+    def simulate():
+        return sim.simulate(code, channel, max_errors=None, max_frames=frames)
+
+    loop, codec = record.alternate(
+        lambda: record.time("simulate", simulate, check=is_right, rounds=3),
+        lambda: frames * min(codec_seconds_per_frame(record, code, size // code.n) for size in CODEC_BATCHES),
     )
-    codec = frames * min(codec_seconds_per_frame(record, code, size // code.n) for size in CODEC_BATCHES)
     record.comparison(
         f"{name}: simulate at symbol error rate 1e-4",
         peer="mdrs encode and decode alone",

@@ -14,14 +14,18 @@ DIMENSIONS = {4: range(2, 11), 5: range(2, 10), 16: range(1, 6), 256: range(1, 4
 
 def profile(record, sweep, code, words, **options):
     load = Workload(record, code, words, **options)
-    seconds = {
-        "encode": load.encode(),
-        "detect": load.detect(),
-        "decode_clean": load.decode(0),
-        "decode_half": load.decode(code.t // 2),
-        "decode_full": load.decode(code.t),
-        "memcpy": load.memcpy(),
+    measures = {
+        "encode": load.encode,
+        "detect": load.detect,
+        "decode_clean": load.measure(0),
+        "decode_half": load.measure(code.t // 2),
+        "decode_full": load.measure(code.t),
+        "memcpy": load.memcpy,
     }
+    # Taking turns triples the time, so only the headline sweeps do.
+    headline = sweep.startswith("length")
+    times = record.alternate(*measures.values()) if headline else [measure() for measure in measures.values()]
+    seconds = dict(zip(measures, times, strict=True))
     record.point(
         sweep,
         q=code.field.order,

@@ -99,23 +99,24 @@ def test_known_damage_is_counted_exactly(code):
     assert (beyond.fer, beyond.ser, beyond.ber) == (1, 5 / 236, 10 / (236 * 4))
 
 
-@pytest.mark.parametrize("old_numpy", [False, True])
-def test_bits_of_wide_symbols_are_counted(old_numpy, monkeypatch):
-    if old_numpy:
-        monkeypatch.delattr(np, "bitwise_count", raising=False)
+def test_bits_of_wide_symbols_are_counted():
     code = mdrs.reed_solomon(65536, n=10, k=10)
     (result,) = sim.simulate(code, lambda words, code, rng: words ^ 0xF1FF, max_frames=3)
     assert (result.miscorrected, result.symbol_errors, result.bit_errors) == (3, 30, 30 * 13)
 
 
-def test_long_and_short_frames_are_counted_alike(code, monkeypatch):
-    def sweep():
-        codes = [code, mdrs.reed_solomon(1024, n=13, k=11)]
-        return sim.simulate(codes, sim.Symmetric(0.03), max_errors=None, max_frames=2000)
-
-    together = sweep()
-    monkeypatch.setattr(_counting, "_LONG_FRAME", 1)
-    assert sweep() == together
+@pytest.mark.parametrize("dtype", [np.uint8, np.uint16])
+@pytest.mark.parametrize("length", [1, 128, 257, 3000])
+def test_counts_match_a_plain_comparison(dtype, length, rng):
+    sent, noise = rng.integers(0, np.iinfo(dtype).max + 1, (2, 40, length), dtype)
+    noise[rng.random(noise.shape) > np.linspace(0, 1, 40)[:, None] ** 4] = 0
+    detected = rng.random(40) < 0.2
+    expected = [
+        [row, noticed, np.count_nonzero(errors), np.unpackbits(errors.view(np.uint8)).sum()]
+        for row, (noticed, errors) in enumerate(zip(detected, noise, strict=True))
+        if noticed or errors.any()
+    ]
+    assert _counting.count_errors(sent, sent ^ noise, detected).tolist() == expected
 
 
 def test_damage_to_parity_alone_is_still_a_frame_error(code):
