@@ -14,7 +14,7 @@ from mdrs._gf import Tables
 from mdrs._long_axis import LongAxis
 from mdrs._memory import aligned_empty
 from mdrs._transform import Transform
-from mdrs._workers import MAX_THREADS, Pool
+from mdrs._workers import Pool, checked_threads
 from mdrs.field import Field, FieldLike, as_field
 
 MAX_AXES = 32
@@ -97,7 +97,7 @@ def _transform(field: Field, values: ArrayLike, name: str, ndim: int, threads: i
     array = symbols(field, values, name)
     if integer("ndim", ndim, 1, MAX_AXES) > array.ndim:
         raise ValueError(f"ndim is {ndim}, but {name} has shape {array.shape}, with fewer axes")
-    threads = integer("threads", threads, 1, MAX_THREADS)
+    threads = checked_threads(threads)
     shape = checked_shape(field, array.shape[-ndim:])
     out = aligned_empty(array.shape, field.dtype)
     out[...] = array

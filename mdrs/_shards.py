@@ -13,7 +13,7 @@ from mdrs._memory import aligned_empty, row_addresses
 from mdrs._shard_buffers import Addresses, Shards, ShardsLike
 from mdrs._shard_plan import ORDER, ShardPlan
 from mdrs._stripes import StripeCoder, multiply_arrays
-from mdrs._workers import MAX_THREADS, Pool
+from mdrs._workers import Pool, checked_threads
 from mdrs.errors import DecodeError
 
 MAX_SHARDS = 1 << 24
@@ -147,7 +147,7 @@ class ShardCodec:
     def encode(self, data: ShardsLike, out: Out, threads: int = 1) -> Out: ...
     def encode(self, data: ShardsLike, out: ShardsLike | None = None, threads: int = 1) -> ShardsLike:
         """The parity shards: the rows of a new array, or `out`, which may also be separate buffers."""
-        threads = integer("threads", threads, 1, MAX_THREADS)
+        threads = checked_threads(threads)
         if threads == 1 and (parity := self._encode_small(data, out)) is not None:
             return parity
         shards = Shards(data, self._data, "data")
@@ -215,7 +215,7 @@ class ShardCodec:
         Raises DecodeError, and writes nothing, if the others do not determine them.
         """
         shards, numbers = Shards(all_shards, self._total, "all_shards"), self._numbers(missing)
-        threads = integer("threads", threads, 1, MAX_THREADS)
+        threads = checked_threads(threads)
         self._require_solvable(numbers)
         self._mend(shards, numbers, threads)
 
@@ -237,9 +237,7 @@ class ShardCodec:
     def verify(self, all_shards: ShardsLike, threads: int = 1) -> bool:
         """Whether the parity shards are those of the data shards."""
         shards = Shards(all_shards, self._total, "all_shards")
-        return (
-            self._mismatch(shards, self._numbers(()), 0, integer("threads", threads, 1, MAX_THREADS)) is None
-        )
+        return self._mismatch(shards, self._numbers(()), 0, checked_threads(threads)) is None
 
     def _wrong_at(self, shards: Shards, missing: Numbers, offset: int) -> Numbers | None:
         zeros = np.zeros(shards.size, np.uint8)
@@ -260,7 +258,7 @@ class ShardCodec:
         shards can be rebuilt. If no such damage explains the shards, it raises DecodeError and writes nothing.
         """
         shards, known = Shards(all_shards, self._total, "all_shards"), self._numbers(missing)
-        threads = integer("threads", threads, 1, MAX_THREADS)
+        threads = checked_threads(threads)
         self._require_solvable(known)
         bad, offset = known, self._mismatch(shards, known, 0, threads)
         while offset is not None:

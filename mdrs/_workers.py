@@ -4,6 +4,8 @@ import threading
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
+from mdrs._arguments import integer
+
 Worker = TypeVar("Worker")
 
 MAX_THREADS = 1024
@@ -11,6 +13,10 @@ MAX_THREADS = 1024
 _SLICE_COST = 1 << 24
 # Less work than this does not pay for starting a thread.
 _THREAD_COST = 1 << 18
+
+
+def checked_threads(threads: object) -> int:
+    return integer("threads", threads, 1, MAX_THREADS)
 
 
 class Pool(Generic[Worker]):

@@ -13,7 +13,7 @@ from mdrs._engine import Engine
 from mdrs._grid import MAX_AXES, checked_shape, evaluate, interpolate
 from mdrs._matrices import Matrices
 from mdrs._memory import aligned_empty
-from mdrs._workers import MAX_THREADS
+from mdrs._workers import checked_threads
 from mdrs.errors import DecodeError
 from mdrs.field import Field, FieldLike, as_field
 from mdrs.staircase import Staircase
@@ -188,7 +188,7 @@ class Code:
     def encode(self, message: ArrayLike, out: Symbols | None = None, threads: int = 1) -> Symbols:
         """The codewords of messages of k symbols. The last axis is the word; any others are a batch."""
         messages = symbols(self._field, self._words(message, "message", self._k), "message")
-        threads = integer("threads", threads, 1, MAX_THREADS)
+        threads = checked_threads(threads)
         target = self._target(out, (*messages.shape[:-1], self._n), messages)
         self._engine.encode(messages.reshape(-1, self._k), target.reshape(-1, self._n), threads)
         return self._deliver(target, out)
@@ -196,7 +196,7 @@ class Code:
     def detect(self, received: ArrayLike, threads: int = 1) -> NDArray[np.bool_]:
         """True for each word that is no codeword."""
         words = symbols(self._field, self._words(received, "received", self._n), "received")
-        damaged = self._engine.detect(words.reshape(-1, self._n), integer("threads", threads, 1, MAX_THREADS))
+        damaged = self._engine.detect(words.reshape(-1, self._n), checked_threads(threads))
         return damaged.reshape(words.shape[:-1])[()]
 
     def _received(self, received: ArrayLike, erasures: ArrayLike | None) -> tuple[Symbols, Symbols | None]:
@@ -229,7 +229,7 @@ class Code:
             masks,
             messages.reshape(-1, self._k),
             None if codewords is None else codewords.reshape(-1, self._n),
-            integer("threads", threads, 1, MAX_THREADS),
+            checked_threads(threads),
         )
 
     def decode(
