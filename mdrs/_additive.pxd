@@ -2,7 +2,7 @@ cimport cython
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport uint16_t
 
-from mdrs._gf cimport GF, Direction, Rows, Tables
+from mdrs._gf cimport GF, Direction, Rows, Tables, Traffic
 from mdrs._memory cimport Arena
 
 cdef enum:
@@ -22,27 +22,28 @@ cdef class Subspace:
     cdef uint16_t vanishing[16][16]
     cdef uint16_t norm[16]
 
-    cdef void evaluate(self, Rows data, Py_ssize_t size, Py_ssize_t n, char *tile) noexcept nogil
-    cdef void interpolate(self, Rows data, Py_ssize_t size, Py_ssize_t n, char *tile) noexcept nogil
+    cdef void evaluate(self, Rows data, Py_ssize_t size, Py_ssize_t n, char *tile, Traffic *traffic) noexcept nogil
+    cdef void interpolate(self, Rows data, Py_ssize_t size, Py_ssize_t n, char *tile, Traffic *traffic) noexcept nogil
     cdef void add_block_sums(
         self, char *sums, Rows block, int bits, Py_ssize_t number, Py_ssize_t n, char *tile, bint first,
-        Py_ssize_t ahead,
+        Traffic *traffic,
     ) noexcept nogil
     cdef void convert(self, Direction direction, char *tile, int bits, Py_ssize_t n) noexcept nogil
 
     cdef inline void butterflies(
         self, Direction direction, int levels, Rows dst, Rows src, Py_ssize_t node, Py_ssize_t blocks, Py_ssize_t n,
-        Py_ssize_t ahead,
+        Traffic *traffic,
     ) noexcept nogil
-    cdef void whole_field(self, bint inverse, Rows data, Py_ssize_t n, char *tile) noexcept nogil
+    cdef void whole_field(self, bint inverse, Rows data, Py_ssize_t n, char *tile, Traffic *traffic) noexcept nogil
     cdef void cantor256(
-        self, bint inverse, Rows coefficients, Rows values, Py_ssize_t node, Py_ssize_t n, char *tile
+        self, bint inverse, Rows coefficients, Rows values, Py_ssize_t node, Py_ssize_t n, char *tile,
+        Traffic *traffic,
     ) noexcept nogil
     cdef void cantor65536(self, bint inverse, Rows coefficients, Rows values, Py_ssize_t n, char *tile) noexcept nogil
     cdef void forward(self, Rows dst, char *tile, int bits, Py_ssize_t node, Py_ssize_t n) noexcept nogil
     cdef void backward(
         self, Direction direction, char *dst, Rows src, char *tile, int bits, Py_ssize_t node, Py_ssize_t n,
-        Py_ssize_t ahead,
+        Traffic *traffic,
     ) noexcept nogil
     cdef void truncated_inverse(
         self, char *tile, int bits, Py_ssize_t node, Py_ssize_t known, Py_ssize_t n

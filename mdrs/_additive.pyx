@@ -98,17 +98,17 @@ cdef class Subspace:
 
     cdef inline void butterflies(
         self, Direction direction, int levels, Rows dst, Rows src, Py_ssize_t node, Py_ssize_t blocks, Py_ssize_t n,
-        Py_ssize_t ahead,
+        Traffic *traffic,
     ) noexcept nogil:
-        self.f.kernels.butterflies(self.f, direction, levels, dst, src, self.twiddles, node, blocks, n, ahead)
+        self.f.kernels.butterflies(self.f, direction, levels, dst, src, self.twiddles, node, blocks, n, traffic)
 
-    cdef void evaluate(self, Rows data, Py_ssize_t size, Py_ssize_t n, char *tile) noexcept nogil:
+    cdef void evaluate(self, Rows data, Py_ssize_t size, Py_ssize_t n, char *tile, Traffic *traffic) noexcept nogil:
         """Turn `size` strided rows of monomial coefficients into the values at the elements below `size`."""
         cdef const GF *f = self.f
         cdef Rows work = strided(tile, n * f.width)
         cdef Py_ssize_t padding = (1 << self.bits) - size
         if self.cantor:
-            self.whole_field(False, data, n, tile)
+            self.whole_field(False, data, n, tile, traffic)
             return
         copy_rows(f, work, data, size, n)
         clear(tile + size * work.stride, padding * work.stride)
@@ -117,12 +117,12 @@ cdef class Subspace:
         if padding:
             copy_rows(f, data, work, size, n)
 
-    cdef void interpolate(self, Rows data, Py_ssize_t size, Py_ssize_t n, char *tile) noexcept nogil:
+    cdef void interpolate(self, Rows data, Py_ssize_t size, Py_ssize_t n, char *tile, Traffic *traffic) noexcept nogil:
         """Undo `evaluate`."""
         cdef const GF *f = self.f
         cdef Rows work = strided(tile, n * f.width)
         if self.cantor:
-            self.whole_field(True, data, n, tile)
+            self.whole_field(True, data, n, tile, traffic)
             return
         copy_rows(f, work, data, size, n)
         clear(tile + size * work.stride, ((1 << self.bits) - size) * work.stride)
@@ -130,20 +130,21 @@ cdef class Subspace:
         self.convert(INVERSE, tile, self.bits, n)
         copy_rows(f, data, work, size, n)
 
-    cdef void whole_field(self, bint inverse, Rows data, Py_ssize_t n, char *tile) noexcept nogil:
+    cdef void whole_field(self, bint inverse, Rows data, Py_ssize_t n, char *tile, Traffic *traffic) noexcept nogil:
         """Either direction in a Cantor basis, whose order of points is undone by where rows are stored."""
         cdef Rows by_point = indexed(<void *>data.base, data.stride, self.point_at)
         if self.bits <= REGISTER_BITS and inverse:
-            self.butterflies(INVERSE_CANTOR, self.bits, data, by_point, 1, 1, n, 0)
+            self.butterflies(INVERSE_CANTOR, self.bits, data, by_point, 1, 1, n, traffic)
         elif self.bits <= REGISTER_BITS:
-            self.butterflies(FORWARD_CANTOR, self.bits, by_point, data, 1, 1, n, 0)
+            self.butterflies(FORWARD_CANTOR, self.bits, by_point, data, 1, 1, n, traffic)
         elif self.bits == 8:
-            self.cantor256(inverse, data, by_point, 1, n, tile)
+            self.cantor256(inverse, data, by_point, 1, n, tile, traffic)
         else:
             self.cantor65536(inverse, data, by_point, n, tile)
 
     cdef void cantor256(
-        self, bint inverse, Rows coefficients, Rows values, Py_ssize_t node, Py_ssize_t n, char *tile
+        self, bint inverse, Rows coefficients, Rows values, Py_ssize_t node, Py_ssize_t n, char *tile,
+        Traffic *traffic,
     ) noexcept nogil:
         """Three passes: the Taylor expansion, and 16 points in registers twice. `coefficients` is strided."""
         cdef const GF *f = self.f
@@ -151,8 +152,8 @@ cdef class Subspace:
         cdef Rows rows = strided(tile, pitch), blocks = strided(tile, 16 * pitch)
         cdef bint wide = pitch >= 64
         if inverse:
-            self.butterflies(INVERSE_CANTOR, 4, rows, values, 16 * node, 16, n, 0)
-            self.butterflies(INVERSE_CANTOR, 4, blocks, blocks, node, 1, 16 * n, 0)
+            self.butterflies(INVERSE_CANTOR, 4, rows, values, 16 * node, 16, n, traffic)
+            self.butterflies(INVERSE_CANTOR, 4, blocks, blocks, node, 1, 16 * n, traffic)
             if wide:
                 f.kernels.taylor256(<void *>coefficients.base, coefficients.stride, tile, pitch, pitch, True)
             else:
@@ -164,8 +165,8 @@ cdef class Subspace:
         else:
             copy_rows(f, rows, coefficients, 256, n)
             taylor(f, tile, 8, 4, n, False)
-        self.butterflies(FORWARD_CANTOR, 4, blocks, blocks, node, 1, 16 * n, 0)
-        self.butterflies(FORWARD_CANTOR, 4, values, rows, 16 * node, 16, n, 0)
+        self.butterflies(FORWARD_CANTOR, 4, blocks, blocks, node, 1, 16 * n, traffic)
+        self.butterflies(FORWARD_CANTOR, 4, values, rows, 16 * node, 16, n, traffic)
 
     cdef void cantor65536(self, bint inverse, Rows coefficients, Rows values, Py_ssize_t n, char *tile) noexcept nogil:
         """The same one size up: a Taylor expansion, and 256 points twice, each through a small tile."""
@@ -180,11 +181,12 @@ cdef class Subspace:
             if step == inverse:
                 for i in range(256 * n // SMALL_LANES):
                     across = strided(tile + i * SMALL_LANES * f.width, 256 * pitch)
-                    self.cantor256(inverse, across, across, 1, SMALL_LANES, small)
+                    self.cantor256(inverse, across, across, 1, SMALL_LANES, small, NULL)
             else:
                 for i in range(256):
                     self.cantor256(
-                        inverse, strided(tile + 256 * i * pitch, pitch), rows_from(values, 256 * i), 256 + i, n, small
+                        inverse, strided(tile + 256 * i * pitch, pitch), rows_from(values, 256 * i), 256 + i, n,
+                        small, NULL,
                     )
         if inverse:
             taylor(f, tile, 16, 8, n, True)
@@ -192,15 +194,14 @@ cdef class Subspace:
 
     cdef void add_block_sums(
         self, char *sums, Rows block, int bits, Py_ssize_t number, Py_ssize_t n, char *tile, bint first,
-        Py_ssize_t ahead,
+        Traffic *traffic,
     ) noexcept nogil:
         """Add to each sums[j] the rows of one block times X_j of their points; `first` overwrites.
 
-        `ahead` more rows follow the block. `convert(TRANSPOSED, sums, ...)` then turns the sums over X_j into
-        sums over x^j.
+        `convert(TRANSPOSED, sums, ...)` then turns the sums over X_j into sums over x^j.
         """
         cdef Py_ssize_t node = (1 << (self.bits - bits)) + number
-        self.backward(TRANSPOSED if first else TRANSPOSED_ADD, sums, block, tile, bits, node, n, ahead)
+        self.backward(TRANSPOSED if first else TRANSPOSED_ADD, sums, block, tile, bits, node, n, traffic)
 
     cdef void convert(self, Direction direction, char *tile, int bits, Py_ssize_t n) noexcept nogil:
         """From monomials to the Lin-Chung-Han basis (FORWARD), its INVERSE, or its TRANSPOSED map."""
@@ -241,16 +242,16 @@ cdef class Subspace:
         cdef Py_ssize_t pitch = n * f.width, block
         cdef int low = (bits - 1) // REGISTER_BITS * REGISTER_BITS, high = bits - low
         cdef Rows top = strided(tile, pitch << low)
-        self.butterflies(FORWARD, high, top if low else dst, top, node, 1, n << low, 0)
+        self.butterflies(FORWARD, high, top if low else dst, top, node, 1, n << low, NULL)
         if low == REGISTER_BITS:
-            self.butterflies(FORWARD, low, dst, strided(tile, pitch), node << high, 1 << high, n, 0)
+            self.butterflies(FORWARD, low, dst, strided(tile, pitch), node << high, 1 << high, n, NULL)
         elif low:
             for block in range(1 << high):
                 self.forward(rows_from(dst, block << low), row(top, block), low, (node << high) + block, n)
 
     cdef void backward(
         self, Direction direction, char *dst, Rows src, char *tile, int bits, Py_ssize_t node, Py_ssize_t n,
-        Py_ssize_t ahead,
+        Traffic *traffic,
     ) noexcept nogil:
         """The inverse or the transpose of `forward`. dst has a tile's layout, and may be the tile."""
         cdef const GF *f = self.f
@@ -259,16 +260,16 @@ cdef class Subspace:
         cdef Rows top = strided(tile, pitch << low)
         cdef Direction early = TRANSPOSED if direction == TRANSPOSED_ADD else direction
         if low == REGISTER_BITS:
-            self.butterflies(early, low, strided(tile, pitch), src, node << high, 1 << high, n, ahead)
+            self.butterflies(early, low, strided(tile, pitch), src, node << high, 1 << high, n, traffic)
         elif low:
             for block in range(1 << high):
                 self.backward(
                     early, row(top, block), rows_from(src, block << low), row(top, block),
-                    low, (node << high) + block, n, ahead,
+                    low, (node << high) + block, n, traffic,
                 )
         if low:
-            src, ahead = top, 0
-        self.butterflies(direction, high, strided(dst, pitch << low), src, node, 1, n << low, ahead)
+            src, traffic = top, NULL
+        self.butterflies(direction, high, strided(dst, pitch << low), src, node, 1, n << low, traffic)
 
     cdef void truncated_inverse(
         self, char *tile, int bits, Py_ssize_t node, Py_ssize_t known, Py_ssize_t n
@@ -280,12 +281,12 @@ cdef class Subspace:
         cdef Py_ssize_t pitch = n * f.width, half = 1 << (bits - 1)
         cdef char *upper = tile + half * pitch
         if known == 2 * half:
-            self.backward(INVERSE, tile, strided(tile, pitch), tile, bits, node, n, 0)
+            self.backward(INVERSE, tile, strided(tile, pitch), tile, bits, node, n, NULL)
         elif known >= half:
             self.truncated_inverse(tile, bits - 1, 2 * node, half, n)
             muladd(f, tile + known * pitch, tile + (known - half) * pitch, 1, (2 * half - known) * n)
             self.truncated_inverse(upper, bits - 1, 2 * node + 1, known - half, n)
-            self.backward(INVERSE, tile, strided(tile, half * pitch), tile, 1, node, half * n, 0)
+            self.backward(INVERSE, tile, strided(tile, half * pitch), tile, 1, node, half * n, NULL)
         else:
             muladd(f, tile + known * pitch, upper + known * pitch, self.twiddles[node], (half - known) * n)
             self.truncated_inverse(tile, bits - 1, 2 * node, known, n)

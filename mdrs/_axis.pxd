@@ -2,7 +2,7 @@ from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int32_t, uint16_t
 
 from mdrs._additive cimport Subspace
-from mdrs._gf cimport GF, Rows, Tables
+from mdrs._gf cimport GF, Rows, Tables, Traffic
 from mdrs._memory cimport Arena
 
 cdef enum:
@@ -14,8 +14,12 @@ cdef class Axis:
     cdef const GF *f
     cdef Arena arena
     cdef Subspace subspace
-    cdef Py_ssize_t size, reach, offset, scratch_bytes
+    cdef Py_ssize_t size, reach, scratch_bytes
     cdef bint weighted
+    cdef bint geometric  # points and weights are both geometric series, as in a cyclic code
+    # The points are the subspace's from number `offset` on, or else its point i is at position_in_order[i].
+    cdef Py_ssize_t offset
+    cdef const int32_t *position_in_order
     cdef const uint16_t *points
     cdef const uint16_t *weights
     cdef const int32_t *position_of
@@ -25,17 +29,24 @@ cdef class Axis:
     cdef Py_ssize_t powers_stride, columns_stride
 
     cdef void power_sums(
-        self, Rows dst, Rows src, Py_ssize_t low, Py_ssize_t high, Py_ssize_t count, Py_ssize_t n, char *scratch
+        self, Rows dst, Rows src, Py_ssize_t low, Py_ssize_t high, Py_ssize_t count, Py_ssize_t n, char *scratch,
+        Traffic *traffic,
     ) noexcept nogil
     cdef void weighted_values(self, char *dst, const char *poly, Py_ssize_t terms, char *scratch) noexcept nogil
     cdef void sum_columns(
         self, char *sums, Py_ssize_t count, const char *values, const ptrdiff_t *positions, Py_ssize_t size
     ) noexcept nogil
-    cdef bint prefers_fft(self, Py_ssize_t rows, Py_ssize_t count) noexcept nogil
+    cdef bint prefers_single_lines(self, Py_ssize_t rows, Py_ssize_t count, Py_ssize_t lines, bint last) noexcept nogil
 
+    cdef Py_ssize_t fft_cost(self, Py_ssize_t rows, Py_ssize_t count) noexcept nogil
+    cdef bint folds(self, Py_ssize_t rows) noexcept nogil
+    cdef void sums_by_folding(
+        self, char *dst, const char *line, Py_ssize_t low, Py_ssize_t high, Py_ssize_t count, char *scratch
+    ) noexcept nogil
     cdef void fill_powers(
         self, char *dst, Py_ssize_t stride, Py_ssize_t first, Py_ssize_t count, Py_ssize_t low, Py_ssize_t high
     ) noexcept nogil
     cdef void sums_by_fft(
-        self, Rows dst, Rows src, Py_ssize_t low, Py_ssize_t high, Py_ssize_t count, Py_ssize_t n, char *scratch
+        self, Rows dst, Rows src, Py_ssize_t low, Py_ssize_t high, Py_ssize_t count, Py_ssize_t n, char *scratch,
+        Traffic *traffic,
     ) noexcept nogil

@@ -15,5 +15,4 @@ class Axis:
         weights: NDArray[Any],
         reach: int,
         subspace: Subspace | None,
-        offset: int,
     ) -> None: ...

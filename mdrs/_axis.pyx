@@ -1,9 +1,11 @@
 """One axis of a code's checks: its points, its weights, and the power sums over them."""
 
+from cpython.pyport cimport PY_SSIZE_T_MAX
 from libc.stdint cimport uint32_t, uint64_t
 
 from mdrs._gf cimport (
-    TRANSPOSED, add, bytes_from, copy_rows, get, indexed, matmul, mul, put, row, rows_from, scale, strided, whole_lanes,
+    TRANSPOSED, add, bytes_from, copy_rows, div, get, indexed, matmul, mul, muladd, put, row, rows_from, scale, strided,
+    whole_lanes,
 )
 from mdrs._memory cimport clear
 
@@ -13,6 +15,8 @@ cdef enum:
     BLOCK = 128  # the side of the pieces in which a table too large to keep is made
     FFT_TILE_BYTES = 16 << 10
     MAX_FFT_TILE_BYTES = 4 << 20
+    FOLDED = 256  # the symbols that a line is folded onto
+    FOLDED_CHECKS = 16  # the checks that are folded at once
 
 
 cdef inline int bits_for(Py_ssize_t count) noexcept nogil:
@@ -26,22 +30,44 @@ cdef inline Py_ssize_t fft_lanes(Py_ssize_t column_bytes) noexcept nogil:
     return min(max(256, FFT_TILE_BYTES // column_bytes), MAX_FFT_TILE_BYTES // column_bytes)
 
 
+cdef bint is_geometric(const GF *f, const uint16_t *series, Py_ssize_t count) noexcept:
+    cdef Py_ssize_t i
+    if count < 2 or not series[0] or not series[1]:
+        return False
+    cdef uint32_t ratio = div(f, series[1], series[0])
+    for i in range(2, count):
+        if series[i] != mul(f, series[i - 1], ratio):
+            return False
+    return True
+
+
+cdef inline uint32_t log_of_term(Axis axis, Py_ssize_t check, Py_ssize_t position) noexcept nogil:
+    """The logarithm of weight * point^check, at a point other than 0."""
+    cdef const GF *f = axis.f
+    return (f.log[axis.weights[position]] + <uint64_t>check * f.log[axis.points[position]]) % f.period
+
+
 cdef class Axis:
     """Distinct points with non-zero weights, and the checks sum(weight * point^j * symbol) for j < reach.
 
-    With a subspace, the points must be that subspace's from number `offset` on.
+    With a subspace, the points must lie in it.
     """
 
-    def __init__(self, Tables tables, points, weights, Py_ssize_t reach, Subspace subspace, Py_ssize_t offset):
+    def __init__(self, Tables tables, points, weights, Py_ssize_t reach, Subspace subspace):
         cdef const GF *f = &tables.field
         self.tables, self.f, self.arena = tables, f, Arena()
-        self.size, self.reach, self.subspace, self.offset = len(points), reach, subspace, offset
+        self.size, self.reach, self.subspace = len(points), reach, subspace
         self.points = <uint16_t *>self.arena.hold(points, np.uint16)
         self.weights = <uint16_t *>self.arena.hold(weights, np.uint16)
         self.weighted = (weights != 1).any()
         positions = np.full(f.order, -1, np.int32)
         positions[points] = np.arange(self.size)
         self.position_of = <int32_t *>self.arena.hold(positions, np.int32)
+        self.geometric = is_geometric(f, self.points, self.size) and is_geometric(f, self.weights, self.size)
+        if subspace is not None:
+            self.offset = (subspace.points == points[0]).argmax()
+            if not np.array_equal(subspace.points[self.offset:self.offset + self.size], points):
+                self.position_in_order = <int32_t *>self.arena.hold(positions[subspace.points], np.int32)
 
         cdef Py_ssize_t column_bytes = f.width << bits_for(reach)
         self.scratch_bytes = max(BLOCK * BLOCK * f.width, 2 * column_bytes * fft_lanes(column_bytes))
@@ -66,37 +92,52 @@ cdef class Axis:
                 for j in range(count):
                     put(&f, dst + j * stride, i - low, 0 if first + j else self.weights[i])
                 continue
-            step = f.log[self.points[i]]
-            log = (f.log[self.weights[i]] + <uint64_t>first * step) % f.period
+            step, log = f.log[self.points[i]], log_of_term(self, first, i)
             for j in range(count):
                 put(&f, dst + j * stride, i - low, f.exp[log])
                 log += step
                 log -= f.period if log >= f.period else 0
 
-    cdef bint prefers_fft(self, Py_ssize_t rows, Py_ssize_t count) noexcept nogil:
+    cdef Py_ssize_t fft_cost(self, Py_ssize_t rows, Py_ssize_t count) noexcept nogil:
+        """In multiply-adds of a matrix product, which keeps its sums in registers and so runs twice as fast."""
         if self.subspace is None or count <= 4:
-            return False
-        # In multiply-adds of a matrix product, which keeps its sums in registers and so runs twice as fast.
+            return PY_SSIZE_T_MAX
         cdef int bits = bits_for(count)
         cdef Py_ssize_t padded = ((rows - 1 >> bits) + 1) << bits
         cdef Py_ssize_t conversion = (bits * (bits + 1) << bits) // 2
-        return padded * (bits + 1 + 2 * self.weighted) + conversion < rows * count
+        if self.position_in_order:
+            return (bits + 5 << self.subspace.bits) + conversion
+        return padded * (bits + 1 + 2 * self.weighted) + conversion
+
+    cdef bint folds(self, Py_ssize_t rows) noexcept nogil:
+        return self.geometric and rows >= 4 * FOLDED
+
+    cdef bint prefers_single_lines(self, Py_ssize_t rows, Py_ssize_t count, Py_ssize_t lines, bint last) noexcept nogil:
+        """Whether so many lines are summed sooner one by one than as lanes. `last` is for a grid's last axis."""
+        if last and self.folds(rows):
+            return lines * rows * count // whole_lanes(self.f, lines) < self.fft_cost(rows, count)
+        if self.subspace is not None and not self.position_in_order:
+            return lines < 4
+        return lines < min(16, 2 + count // 2)
 
     cdef void power_sums(
-        self, Rows dst, Rows src, Py_ssize_t low, Py_ssize_t high, Py_ssize_t count, Py_ssize_t n, char *scratch
+        self, Rows dst, Rows src, Py_ssize_t low, Py_ssize_t high, Py_ssize_t count, Py_ssize_t n, char *scratch,
+        Traffic *traffic,
     ) noexcept nogil:
         """The first `count` checks over the points from `low` to `high`, whose symbols are the rows of src."""
         cdef const GF *f = self.f
         cdef Py_ssize_t first = 0, start, height, depth
         cdef bint one_line = n == 1 and not src.index and src.stride == dst.stride == f.width
-        if one_line and self.columns:
+        if one_line and self.folds(high - low):
+            self.sums_by_folding(row(dst, 0), row(src, 0), low, high, count, scratch)
+        elif one_line and self.columns:
             # With no lanes at all, the vectors run along the checks instead.
             matmul(
                 f, dst, <void *>src.base, 0,
                 strided(self.columns + low * self.columns_stride, self.columns_stride), 1, high - low, count, False,
             )
-        elif self.prefers_fft(high - low, count):
-            self.sums_by_fft(dst, src, low, high, count, n, scratch)
+        elif self.fft_cost(high - low, count) < (high - low) * count:
+            self.sums_by_fft(dst, src, low, high, count, n, scratch, traffic)
         elif self.powers:
             matmul(f, dst, self.powers + low * f.width, self.powers_stride, src, count, high - low, n, False)
         else:
@@ -113,35 +154,78 @@ cdef class Axis:
                 first += height
 
     cdef void sums_by_fft(
-        self, Rows dst, Rows src, Py_ssize_t low, Py_ssize_t high, Py_ssize_t count, Py_ssize_t n, char *scratch
+        self, Rows dst, Rows src, Py_ssize_t low, Py_ssize_t high, Py_ssize_t count, Py_ssize_t n, char *scratch,
+        Traffic *traffic,
     ) noexcept nogil:
         cdef const GF *f = self.f
         cdef int bits = bits_for(count)
-        cdef Py_ssize_t height = 1 << bits, most = fft_lanes(height * f.width), lanes, pitch, block, start, ahead, i
+        cdef Py_ssize_t height = 1 << bits, most = fft_lanes(height * f.width), lanes, pitch, block, start, i, position
         cdef Py_ssize_t first_block = (self.offset + low) >> bits, last_block = (self.offset + high - 1) >> bits
+        cdef const int32_t *in_order = self.position_in_order
         cdef char *sums = scratch
         cdef char *tile
         cdef Rows rows
+        if in_order:
+            first_block, last_block = 0, (1 << (self.subspace.bits - bits)) - 1
         while n:
             lanes = min(n, most)
             pitch = lanes * f.width
             tile = sums + height * pitch
             for block in range(first_block, last_block + 1):
                 start = (block << bits) - self.offset
-                rows = rows_from(src, start - low) if start >= low else src
-                ahead = high - start - height
-                if self.weighted or start < low or start + height > high:
-                    rows, ahead = strided(tile, pitch), 0
-                    for i in range(start, start + height):
-                        if low <= i < high:
-                            scale(f, row(rows, i - start), row(src, i - low), self.weights[i], lanes)
+                if in_order or self.weighted or start < low or start + height > high:
+                    rows, traffic.rows_ahead = strided(tile, pitch), 0
+                    for i in range(height):
+                        position = in_order[(block << bits) + i] if in_order else start + i
+                        if low <= position < high:
+                            scale(f, tile + i * pitch, row(src, position - low), self.weights[position], lanes)
                         else:
-                            clear(row(rows, i - start), pitch)
-                self.subspace.add_block_sums(sums, rows, bits, block, lanes, tile, block == first_block, ahead)
+                            clear(tile + i * pitch, pitch)
+                else:
+                    rows, traffic.rows_ahead = rows_from(src, start - low), high - start - height
+                self.subspace.add_block_sums(sums, rows, bits, block, lanes, tile, block == first_block, traffic)
             self.subspace.convert(TRANSPOSED, sums, bits, lanes)
             copy_rows(f, dst, strided(sums, pitch), count, lanes)
             src, dst = bytes_from(src, pitch), bytes_from(dst, pitch)
             n -= lanes
+
+    cdef void sums_by_folding(
+        self, char *dst, const char *line, Py_ssize_t low, Py_ssize_t high, Py_ssize_t count, char *scratch
+    ) noexcept nogil:
+        """The sums of one line of a geometric axis.
+
+        A check's terms grow by one ratio all along the line. So a piece of the line, times a power of that
+        ratio, can be added onto an earlier piece: first all of them onto one, and then its halves.
+        """
+        cdef const GF *f = self.f
+        cdef Py_ssize_t pitch = FOLDED * f.width, pieces = (high - low) // FOLDED, first = 0, height, j, i, half
+        cdef Py_ssize_t stride = (pieces + 1) * f.width
+        cdef Rows folded = strided(scratch, pitch)
+        cdef char *ratios = row(folded, FOLDED_CHECKS)
+        cdef uint32_t step, log
+        while first < count:
+            height = min(FOLDED_CHECKS, count - first)
+            for j in range(height):
+                step, log = log_of_term(self, first + j, FOLDED) + f.period - log_of_term(self, first + j, 0), 0
+                step -= f.period if step >= f.period else 0
+                for i in range(pieces + 1):
+                    put(f, ratios + j * stride, i, f.exp[log])
+                    log += step
+                    log -= f.period if log >= f.period else 0
+            matmul(f, folded, ratios, stride, strided(line, pitch), height, pieces, FOLDED, False)
+            matmul(
+                f, folded, ratios + pieces * f.width, stride, strided(line + pieces * pitch, 0),
+                height, 1, (high - low) % FOLDED, True,
+            )
+            for j in range(height):
+                step = log_of_term(self, first + j, 1) + f.period - log_of_term(self, first + j, 0)
+                half = FOLDED // 2
+                while half:
+                    log = step * <uint32_t>half % f.period
+                    muladd(f, row(folded, j), row(folded, j) + half * f.width, f.exp[log], half)
+                    half //= 2
+                put(f, dst, first + j, mul(f, get(f, row(folded, j), 0), f.exp[log_of_term(self, first + j, low)]))
+            first += height
 
     cdef void sum_columns(
         self, char *sums, Py_ssize_t count, const char *values, const ptrdiff_t *positions, Py_ssize_t size

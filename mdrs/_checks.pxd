@@ -29,7 +29,6 @@ cdef class Checks:
     cdef Py_ssize_t count, distance, axis_scratch_bytes
 
     cdef Point point_at(self, Py_ssize_t flat) noexcept nogil
-    cdef Py_ssize_t flat_of(self, Point point) noexcept nogil
 
 
 cdef inline Py_ssize_t children(const Level *level, Py_ssize_t node) noexcept nogil:
@@ -42,3 +41,12 @@ cdef inline Py_ssize_t checks_under(const Level *level, Py_ssize_t node) noexcep
 
 cdef inline Point later_axes(const Level *level, Point point) noexcept nogil:
     return point & ((<Point>1 << level.shift) - 1)
+
+
+cdef inline Py_ssize_t flat_of(Checks checks, Point point) noexcept nogil:
+    cdef Py_ssize_t flat = 0
+    cdef int a
+    for a in range(checks.ndim - 1):
+        flat += (point >> checks.levels[a].shift) * checks.levels[a].inner
+        point = later_axes(&checks.levels[a], point)
+    return flat + point

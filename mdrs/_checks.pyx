@@ -44,11 +44,3 @@ cdef class Checks:
             point |= <Point>(rest // <uint32_t>self.levels[a].inner) << self.levels[a].shift
             rest %= <uint32_t>self.levels[a].inner
         return point | rest
-
-    cdef Py_ssize_t flat_of(self, Point point) noexcept nogil:
-        cdef Py_ssize_t flat = 0
-        cdef int a
-        for a in range(self.ndim):
-            flat += (point >> self.levels[a].shift) * self.levels[a].inner
-            point = later_axes(&self.levels[a], point)
-        return flat

@@ -1,12 +1,13 @@
+from typing import final
+
 import numpy as np
 from numpy.typing import NDArray
-from typing_extensions import disjoint_base
 
 from mdrs._memory import Runs
 from mdrs._syndrome import Syndromes
 from mdrs._transform import Transform
 
-@disjoint_base
+@final
 class Corrector:
     def __init__(
         self,

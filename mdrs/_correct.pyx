@@ -1,13 +1,14 @@
 """The decoding rule, on batches of words. Arrays arrive as bytes, a row to a word."""
 
+cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint16_t
 from libc.string cimport memcpy
 
-from mdrs._checks cimport Checks, Point
+from mdrs._checks cimport Checks, Point, flat_of
 from mdrs._decode cimport Damage, GridDecoder
-from mdrs._gf cimport GF, Rows, get, put, row, sub
+from mdrs._gf cimport GF, Rows, get, put, row, rows_from, strided, sub
 from mdrs._linalg cimport ErasureSolver
-from mdrs._memory cimport Arena, Runs, all_zero, next_nonzero
+from mdrs._memory cimport Arena, Runs, all_zero, next_nonzero, target_of
 from mdrs._syndrome cimport Syndromes
 from mdrs._transform cimport Transform
 
@@ -19,6 +20,7 @@ cdef enum:
     MAX_SHARED_ENTRIES = 1 << 20
 
 
+@cython.final
 cdef class Corrector:
     """Detects and corrects damage, with scratch for one thread.
 
@@ -69,7 +71,7 @@ cdef class Corrector:
         with nogil:
             while first < received.shape[0]:
                 count = min(self.syndromes.group, received.shape[0] - first)
-                self.take_syndromes(<char *>&received[first, 0], count)
+                self.take_syndromes(<char *>&received[first, 0], count, strided(NULL, 0), 0)
                 for word in range(count):
                     damaged[first + word] = not all_zero(self.sums_of(word), self.sums_bytes)
                 first += count
@@ -83,9 +85,14 @@ cdef class Corrector:
         cdef Py_ssize_t waiting = 0
         cdef bint own_masks = masks is not None and masks.shape[0] > 1, solve_together = False
         cdef const uint8_t *mask = NULL
-        cdef const char *source
         cdef char *sums
-        cdef Rows solved
+        cdef Rows solved, copies = strided(NULL, 0)
+        cdef Py_ssize_t copy_bytes = 0
+        # One output is copied while the syndromes are taken, and only corrected afterwards.
+        if codewords is not None:
+            copies, copy_bytes = strided(&codewords[0, 0], word_bytes), word_bytes
+        elif messages is not None and self.interpolate is None:
+            copies, copy_bytes = strided(&messages[0, 0], messages.shape[1]), messages.shape[1]
         if self.decoder is None:
             self.decoder = GridDecoder(self.checks)
         with nogil:
@@ -99,7 +106,7 @@ cdef class Corrector:
                     solve_together = self.solver.prepare(self.erased_points, self.erased)
             while first < words:
                 count = min(self.syndromes.group, words - first)
-                sums = self.take_syndromes(<char *>&received[first, 0], count)
+                sums = self.take_syndromes(<char *>&received[first, 0], count, rows_from(copies, first), copy_bytes)
                 if solve_together:
                     solved = self.solver.solve(sums, count, True)
                 for word in range(first, first + count):
@@ -115,15 +122,16 @@ cdef class Corrector:
                     if errors[word] == FAILED:
                         self.change_count = 0
 
-                    source = <char *>&received[word, 0]
-                    if codewords is not None:
-                        self.write(<char *>&codewords[word, 0], source, word_bytes)
+                    if copy_bytes:
+                        self.correct(row(copies, word), copy_bytes)
                     if messages is None:
                         continue
                     if self.interpolate is None:
-                        self.write(<char *>&messages[word, 0], source, messages.shape[1])
+                        if codewords is not None:
+                            memcpy(&messages[word, 0], &codewords[word, 0], messages.shape[1])
                         continue
-                    self.write(self.grids + waiting * word_bytes, source, word_bytes)
+                    memcpy(self.grids + waiting * word_bytes, &received[word, 0], word_bytes)
+                    self.correct(self.grids + waiting * word_bytes, word_bytes)
                     waiting += 1
                     if waiting == self.interpolate.group or word == first + count - 1:
                         self.extract(<char *>&messages[word + 1 - waiting, 0], messages.shape[1], waiting)
@@ -133,9 +141,9 @@ cdef class Corrector:
     cdef inline char *sums_of(self, Py_ssize_t word) noexcept nogil:
         return self.sums_by_word + word * self.sums_bytes
 
-    cdef char *take_syndromes(self, const char *words, Py_ssize_t count) noexcept nogil:
+    cdef char *take_syndromes(self, const char *words, Py_ssize_t count, Rows copies, Py_ssize_t size) noexcept nogil:
         cdef Py_ssize_t width = self.f.width
-        cdef char *sums = self.syndromes.of(words, self.length * width, count)
+        cdef char *sums = self.syndromes.of(words, self.length * width, count, copies, size)
         self.f.kernels.transpose(self.sums_by_word, self.sums_bytes, sums, count * width, self.checks.count, count)
         return sums
 
@@ -144,7 +152,7 @@ cdef class Corrector:
         self.erased = 0
         while position < self.length and self.erased <= self.checks.count:
             self.erased_positions[self.erased] = position
-            self.erased_points[self.erased] = self.checks.point_at(self.to_grid.target_of(position))
+            self.erased_points[self.erased] = self.checks.point_at(target_of(self.to_grid, position))
             self.erased += 1
             position = next_nonzero(mask, position + 1, self.length)
 
@@ -168,11 +176,14 @@ cdef class Corrector:
                 return FAILED
             return 0 if self.read_solution(self.solver.solve(sums, 1, True), 0) else FAILED
 
+        if all_zero(sums, self.sums_bytes):
+            self.change_count = 0
+            return 0
         cdef const Damage *damage = self.decoder.decode(sums, self.erased_points, self.erased)
         if not damage or damage.count >= self.checks.distance:
             return FAILED
         for i in range(damage.count):
-            position = self.to_word.target_of(self.checks.flat_of(damage.points[i]))
+            position = target_of(self.to_word, flat_of(self.checks, damage.points[i]))
             if position < 0:  # shortened away, and so known to be right
                 return FAILED
             self.change_positions[i], self.change_values[i] = position, damage.values[i]
@@ -180,15 +191,14 @@ cdef class Corrector:
         self.change_count = damage.count
         return errors if 2 * errors + self.erased < self.checks.distance else FAILED
 
-    cdef void write(self, char *dst, const char *received, Py_ssize_t size) noexcept nogil:
-        """Copy the first `size` bytes of the word, corrected."""
+    cdef inline void correct(self, char *word, Py_ssize_t size) noexcept nogil:
+        """Make those of the changes that fall in the first `size` bytes."""
         cdef GF f = self.f[0]
         cdef Py_ssize_t i, position
-        memcpy(dst, received, size)
         for i in range(self.change_count):
             position = self.change_positions[i]
             if position * f.width < size:
-                put(&f, dst, position, sub(&f, get(&f, received, position), self.change_values[i]))
+                put(&f, word, position, sub(&f, get(&f, word, position), self.change_values[i]))
 
     cdef void extract(self, char *messages, Py_ssize_t stride, Py_ssize_t count) noexcept nogil:
         cdef Py_ssize_t word, width = self.f.width

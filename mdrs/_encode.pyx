@@ -1,9 +1,8 @@
 """Encoders of batches of words. Arrays arrive as bytes, a row to a word; an encoder serves one thread."""
 
 from libc.stdint cimport uint8_t
-from libc.string cimport memcpy
 
-from mdrs._gf cimport GF
+from mdrs._gf cimport GF, finish_copy, start_copy, strided
 from mdrs._memory cimport Runs
 from mdrs._parity cimport ParitySolver
 from mdrs._syndrome cimport Syndromes
@@ -22,12 +21,24 @@ cdef class PolynomialEncoder:
     def encode(self, const uint8_t[:, ::1] messages, uint8_t[:, ::1] codewords):
         cdef Py_ssize_t first = 0, count, word
         cdef Py_ssize_t size = self.transform.size, width = self.transform.f.width
+        cdef char *grid
+        cdef const char *message
         with nogil:
             while first < messages.shape[0]:
                 count = min(self.transform.group, messages.shape[0] - first)
                 for word in range(first, first + count):
-                    self.layout.spread(<char *>&codewords[word, 0], size, <char *>&messages[word, 0], width)
+                    grid, message = <char *>&codewords[word, 0], <char *>&messages[word, 0]
+                    if word == first > 0:
+                        self.layout.spread_after_head(grid, size, message, width)
+                    else:
+                        self.layout.spread(grid, size, message, width)
+                # The head of the next message, most of a long one, is copied beside the transform.
+                word = first + count
+                if word < messages.shape[0]:
+                    grid, message = <char *>&codewords[word, 0], <char *>&messages[word, 0]
+                    start_copy(&self.transform.traffic, grid, message, self.layout.head * width)
                 self.transform.run(<char *>&codewords[first, 0], count)
+                finish_copy(&self.transform.traffic)
                 first += count
 
 
@@ -43,14 +54,17 @@ cdef class SystematicEncoder:
 
     def encode(self, const uint8_t[:, ::1] messages, uint8_t[:, ::1] codewords):
         cdef const GF *f = self.syndromes.f
-        cdef Py_ssize_t first = 0, count, word, pitch
+        cdef Py_ssize_t first = 0, count, pitch
         cdef Py_ssize_t message_bytes = messages.shape[1], checks = self.syndromes.checks.count
         cdef char *sums
         with nogil:
             while first < messages.shape[0]:
                 count = min(self.syndromes.group, messages.shape[0] - first)
+                sums = self.syndromes.of(
+                    <char *>&messages[first, 0], message_bytes, count,
+                    strided(&codewords[first, 0], codewords.shape[1]), message_bytes,
+                )
                 if checks:
-                    sums = self.syndromes.of(<char *>&messages[first, 0], message_bytes, count)
                     self.parity.solve(sums, count)
                     # Parity lies in C order of its points, which is the checks' order backwards.
                     pitch = count * f.width
@@ -58,7 +72,4 @@ cdef class SystematicEncoder:
                         &codewords[first, message_bytes], codewords.shape[1],
                         sums + (checks - 1) * pitch, -pitch, checks, count,
                     )
-                # Copying comes second, so that the wait for the messages overlaps with arithmetic.
-                for word in range(first, first + count):
-                    memcpy(&codewords[word, 0], &messages[word, 0], message_bytes)
                 first += count

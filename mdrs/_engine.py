@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdrs import _layout
+from mdrs._additive import Subspace
 from mdrs._arguments import Symbols, as_bytes
 from mdrs._axis import Axis
 from mdrs._checks import Checks
 from mdrs._correct import Corrector
 from mdrs._definition import Definition
 from mdrs._encode import PolynomialEncoder, SystematicEncoder
-from mdrs._grid import GridTransform, subspace
+from mdrs._grid import GridTransform, subspace, whole_field
 from mdrs._layout import Layout
 from mdrs._lazy import lazy
 from mdrs._memory import Runs
@@ -54,27 +55,37 @@ class _Parts:
     def checks(self) -> Checks:
         definition, staircase = self.definition, self.staircase
         tables = definition.field._tables
-        additive = definition.field.characteristic == 2 and not definition.cyclic
         axes: dict[tuple[int, int, int], Axis] = {}
         keys = list(zip(staircase.shape, self.low, staircase.reach, strict=True))
         for axis, (size, low, reach) in enumerate(keys):
             if (size, low, reach) not in axes:
                 points, weights = definition.axis_points(axis)[low:], definition.axis_weights(axis)[low:]
-                fft = subspace(tables, size) if additive and size > 1 else None
-                axes[size, low, reach] = Axis(tables, points, weights, reach, fft, low)
+                axes[size, low, reach] = Axis(tables, points, weights, reach, self._fft(size, reach))
         return Checks(tables, [axes[key] for key in keys], staircase.first_child, staircase.distance)
+
+    def _fft(self, size: int, reach: int) -> Subspace | None:
+        """The additive FFT that holds the points of an axis, unless it could not pay."""
+        field = self.definition.field
+        if field.characteristic > 2 or size == 1:
+            return None
+        if not self.definition.cyclic:
+            return subspace(field._tables, size)
+        return whole_field(field) if size * reach > 4 * field.order else None
 
     def _cropped(self, layout: Layout) -> Layout:
         return _layout.cropped(self.staircase.shape, layout, self.low)
 
     def _syndromes(self, layout: Layout) -> Syndromes:
+        """`layout` is on the cropped grid."""
         shape = tuple(size - low for size, low in zip(self.staircase.shape, self.low, strict=True))
-        boxes = _layout.cover(shape, self._cropped(layout), self.staircase.reach[0])
+        # The sums of a cyclic code gain from having its whole axis at once.
+        boxes = _layout.cover(shape, layout, self.staircase.reach[0], in_pieces=not self.definition.cyclic)
         return Syndromes(self.checks, boxes, self.definition.n, self.staircase.tails)
 
     def new_encoder(self) -> PolynomialEncoder | SystematicEncoder:
         if self.definition.systematic:
-            return SystematicEncoder(self._syndromes(self.message_layout), self.staircase.fibres)
+            syndromes = self._syndromes(self._cropped(self.message_layout))
+            return SystematicEncoder(syndromes, self.staircase.fibres)
         return PolynomialEncoder(self.evaluate.new_worker(), Runs(*self.message_layout))
 
     def new_corrector(self) -> Corrector:
@@ -83,7 +94,7 @@ class _Parts:
         if not self.definition.systematic:
             interpolate, to_message = self.interpolate.new_worker(), Runs(*self.message_layout.inverse())
         return Corrector(
-            self._syndromes(self.word_layout),
+            self._syndromes(to_grid),
             self.definition.n,
             Runs(*to_grid),
             Runs(*to_grid.inverse()),

@@ -1,5 +1,6 @@
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport uint8_t, uint16_t, uint32_t, uintptr_t
+from libc.string cimport memcpy
 
 from mdrs._memory cimport Arena
 
@@ -18,6 +19,12 @@ cdef extern from "kernels.h" nogil:
         TRANSPOSED "MDRS_TRANSPOSED"
         TRANSPOSED_ADD "MDRS_TRANSPOSED_ADD"
 
+    ctypedef struct Traffic "mdrs_traffic":
+        ptrdiff_t rows_ahead
+        char *to
+        const char *source "from"
+        ptrdiff_t left
+
     ctypedef struct Kernels "mdrs_kernels":
         ptrdiff_t lanes
         ptrdiff_t constants_size
@@ -28,7 +35,7 @@ cdef extern from "kernels.h" nogil:
             const GF *, Rows, const void *, ptrdiff_t, Rows, ptrdiff_t, ptrdiff_t, ptrdiff_t, int
         ) noexcept nogil
         void (*butterflies)(
-            const GF *, Direction, int, Rows, Rows, const uint16_t *, ptrdiff_t, ptrdiff_t, ptrdiff_t, ptrdiff_t
+            const GF *, Direction, int, Rows, Rows, const uint16_t *, ptrdiff_t, ptrdiff_t, ptrdiff_t, Traffic *
         ) noexcept nogil
         void (*taylor256)(void *, ptrdiff_t, const void *, ptrdiff_t, ptrdiff_t, int) noexcept nogil
         void (*transpose)(void *, ptrdiff_t, const void *, ptrdiff_t, ptrdiff_t, ptrdiff_t) noexcept nogil
@@ -113,3 +120,16 @@ cdef inline void copy_rows(const GF *f, Rows dst, Rows src, Py_ssize_t count, Py
 cdef inline Py_ssize_t whole_lanes(const GF *f, Py_ssize_t n) noexcept nogil:
     """n rounded up to a length that the kernels run fastest."""
     return (n + f.kernels.lanes - 1) & -f.kernels.lanes
+
+
+cdef inline void start_copy(Traffic *traffic, char *dst, const char *src, Py_ssize_t size) noexcept nogil:
+    """Leave a copy to the kernels that are given `traffic`. It is complete only after `finish_copy`."""
+    cdef Py_ssize_t unaligned = min(size, <Py_ssize_t>(-<uintptr_t>dst % 64))
+    memcpy(dst, src, unaligned)
+    traffic.to, traffic.source, traffic.left = dst + unaligned, src + unaligned, size - unaligned
+
+
+cdef inline void finish_copy(Traffic *traffic) noexcept nogil:
+    if traffic.left:
+        memcpy(traffic.to, traffic.source, traffic.left)
+        traffic.left = 0

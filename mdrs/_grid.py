@@ -39,6 +39,11 @@ def subspace(tables: Tables, size: int, cantor: bool = False) -> Subspace:
     return Subspace(tables, (size - 1).bit_length(), cantor)
 
 
+def whole_field(field: Field) -> Subspace:
+    """The additive FFT on every element, in a Cantor basis if the field has one."""
+    return subspace(field._tables, field.order, field.degree.bit_count() == 1)
+
+
 @lru_cache(maxsize=8)
 def _matrices(field: Field, size: int, inverse: bool) -> tuple[Symbols, Symbols]:
     matrix = (_lagrange.interpolation_matrix if inverse else _lagrange.evaluation_matrix)(field, size)
@@ -59,9 +64,7 @@ class GridTransform:
             if size == 1:
                 continue
             if field.characteristic == 2:
-                maps[axis] = subspace(
-                    field._tables, size, size == field.order and field.degree.bit_count() == 1
-                )
+                maps[axis] = whole_field(field) if size == field.order else subspace(field._tables, size)
             elif size <= _ALWAYS_MATRIX or (size <= _MAX_MATRIX_AXIS and size * size <= 3 * dft_cost(field)):
                 maps[axis] = _matrices(field, size, inverse)
             else:

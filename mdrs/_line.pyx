@@ -10,6 +10,7 @@ from libc.string cimport memchr, memcpy
 
 from mdrs._gf cimport add, div, get, matmul, mul, muladd, neg, put, strided, whole_lanes
 from mdrs._memory cimport all_zero, clear
+from mdrs._roots cimport find_roots, roots_scratch_bytes
 
 cdef enum:
     SLACK = 128
@@ -29,6 +30,17 @@ cdef Py_ssize_t find_zeros(const GF *f, const char *values, Py_ssize_t size, ptr
             found[count] = i
             count += 1
         at = values + (i + 1) * f.width
+
+
+cdef inline bint prefers_search(Axis axis, Py_ssize_t errors) noexcept nogil:
+    """Whether to find a locator's roots by trying every point. The costs are in cycles for each root."""
+    cdef const GF *f = axis.f
+    if f.characteristic != 2 or errors < 2:
+        return True
+    cdef Py_ssize_t by_traces = 60 * (f.degree + 2 * errors)
+    if not axis.powers:
+        return 5 * axis.size < by_traces
+    return 3 * f.width * f.width * axis.size < by_traces * f.kernels.lanes
 
 
 cdef inline void correlate(
@@ -68,7 +80,9 @@ cdef class LineDecoder:
         self.previous[0] = <char *>self.arena.zeros(2 * self.room) + self.room
         self.previous[1] = <char *>self.arena.zeros(2 * self.room) + self.room
         self.forney = <char *>self.arena.zeros(2 * self.room)
-        self.on_axis = <char *>self.arena.zeros(2 * (size + SLACK) * self.f.width)
+        self.on_axis = <char *>self.arena.zeros(
+            max(2 * (size + SLACK) * self.f.width, roots_scratch_bytes(self.f, reach // 2))
+        )
         self.axis_scratch = <char *>self.arena.zeros(checks.axis_scratch_bytes)
 
     cdef Py_ssize_t decode(
@@ -155,8 +169,16 @@ cdef class LineDecoder:
             return -1
         for i in range(errors + 1):
             put(f, self.error_locator, i, get(f, self.current, errors - i))
-        axis.weighted_values(self.on_axis, self.error_locator, errors + 1, self.axis_scratch)
-        return errors if find_zeros(f, self.on_axis, axis.size, found) == errors else -1
+        if prefers_search(axis, errors):
+            axis.weighted_values(self.on_axis, self.error_locator, errors + 1, self.axis_scratch)
+            return errors if find_zeros(f, self.on_axis, axis.size, found) == errors else -1
+        if not find_roots(f, found, self.error_locator, errors, self.on_axis):
+            return -1
+        for i in range(errors):
+            found[i] = axis.position_of[found[i]]
+            if found[i] < 0:
+                return -1
+        return errors
 
     cdef Py_ssize_t berlekamp_massey(self, const char *sums, Py_ssize_t count) noexcept nogil:
         """The length of the shortest recurrence of the sums, or a bound on it above count / 2.

@@ -11,12 +11,19 @@ cdef class Arena:
 cdef class Runs:
     cdef Arena arena
     cdef Py_ssize_t count
+    cdef Py_ssize_t head  # this many positions at the start stay where they are
     cdef const Py_ssize_t *source
     cdef const Py_ssize_t *target
     cdef const Py_ssize_t *length
     cdef void copy(self, char *dst, const char *src, Py_ssize_t width) noexcept nogil
     cdef void spread(self, char *dst, Py_ssize_t size, const char *src, Py_ssize_t width) noexcept nogil
-    cdef Py_ssize_t target_of(self, Py_ssize_t position) noexcept nogil
+    cdef void spread_after_head(self, char *dst, Py_ssize_t size, const char *src, Py_ssize_t width) noexcept nogil
+    cdef Py_ssize_t search(self, Py_ssize_t position) noexcept nogil
+
+
+cdef inline Py_ssize_t target_of(Runs runs, Py_ssize_t position) noexcept nogil:
+    """Where a position goes, or -1 if nowhere."""
+    return position if position < runs.head else runs.search(position)
 
 
 cdef inline Py_ssize_t next_nonzero(const void *data, Py_ssize_t at, Py_ssize_t end) noexcept nogil:

@@ -142,20 +142,21 @@ cdef class Runs:
         self.source = <Py_ssize_t *>self.arena.hold(source[order], np.intp)
         self.target = <Py_ssize_t *>self.arena.hold(target[order], np.intp)
         self.length = <Py_ssize_t *>self.arena.hold(length[order], np.intp)
+        self.head = self.length[0] if self.count and self.source[0] == self.target[0] == 0 else 0
 
     cdef void copy(self, char *dst, const char *src, Py_ssize_t width) noexcept nogil:
-        cdef Py_ssize_t i
-        for i in range(self.count):
-            memcpy(dst + self.target[i] * width, src + self.source[i] * width, self.length[i] * width)
+        copy_runs(self, 0, dst, src, width)
 
     cdef void spread(self, char *dst, Py_ssize_t size, const char *src, Py_ssize_t width) noexcept nogil:
         """Copy, and zero the rest of dst's `size` symbols."""
-        cdef Py_ssize_t covered = self.length[0] if self.target[0] == 0 else 0
-        clear(dst + covered * width, (size - covered) * width)
-        self.copy(dst, src, width)
+        memcpy(dst, src, self.head * width)
+        self.spread_after_head(dst, size, src, width)
 
-    cdef Py_ssize_t target_of(self, Py_ssize_t position) noexcept nogil:
-        """Where a position goes, or -1 if nowhere."""
+    cdef void spread_after_head(self, char *dst, Py_ssize_t size, const char *src, Py_ssize_t width) noexcept nogil:
+        clear(dst + self.head * width, (size - self.head) * width)
+        copy_runs(self, self.head > 0, dst, src, width)
+
+    cdef Py_ssize_t search(self, Py_ssize_t position) noexcept nogil:
         cdef Py_ssize_t low = 0, high = self.count, middle
         while high - low > 1:
             middle = (low + high) >> 1
@@ -165,3 +166,9 @@ cdef class Runs:
                 high = middle
         position -= self.source[low]
         return self.target[low] + position if 0 <= position < self.length[low] else -1
+
+
+cdef inline void copy_runs(Runs runs, Py_ssize_t first, char *dst, const char *src, Py_ssize_t width) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(first, runs.count):
+        memcpy(dst + runs.target[i] * width, src + runs.source[i] * width, runs.length[i] * width)

@@ -57,7 +57,7 @@ class ShardPlan:
         tables = Field(ORDER)._tables
         cantor = subspace(tables, ORDER, True)
         axes = [
-            Axis(tables, cantor.points[:size], np.ones(size, np.uint8), reach, cantor, 0)
+            Axis(tables, cantor.points[:size], np.ones(size, np.uint8), reach, cantor)
             for size, reach in zip(shape, staircase.reach, strict=True)
         ]
         self.checks = Checks(tables, axes, staircase.first_child, staircase.distance)

@@ -4,7 +4,7 @@ from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport uint8_t
 
 from mdrs._axis cimport Axis
-from mdrs._checks cimport Checks, Level, Point, children
+from mdrs._checks cimport Checks, Level, Point, children, flat_of
 from mdrs._decode cimport Damage, GridDecoder
 from mdrs._gf cimport GF, Rows, copy_rows, indexed, matmul, row, strided
 from mdrs._linalg cimport ErasureSolver
@@ -70,8 +70,13 @@ cdef class StripeCoder:
             (<Axis>level.axis).power_sums(
                 strided(self.first_axis_sums + line * n, level.inner * n),
                 shard_rows(grid + line * level.size, offset), 0, level.size, nodes, n, self.reducer.axis_scratch,
+                &self.reducer.traffic,
             )
-        self.reducer.run(&self.box, 1, self.checks.ndim, nodes, strided(self.sums, n), self.first_axis_sums, n)
+        if self.checks.ndim > 1:
+            self.reducer.run(
+                &self.box, 1, self.checks.ndim, nodes, strided(self.sums, n),
+                strided(self.first_axis_sums, self.box.inner[1] * n), n,
+            )
 
     cdef void list_erasures(self, const Py_ssize_t[::1] flat) noexcept nogil:
         cdef Py_ssize_t i
@@ -146,4 +151,4 @@ cdef class StripeCoder:
             damage = self.decoder.decode(self.sums, self.erased_points, self.erased)
         if not damage:
             return None
-        return [self.checks.flat_of(damage.points[i]) for i in range(damage.count)]
+        return [flat_of(self.checks, damage.points[i]) for i in range(damage.count)]

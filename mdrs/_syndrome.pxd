@@ -1,5 +1,7 @@
+from libc.stddef cimport ptrdiff_t
+
 from mdrs._checks cimport MAX_AXES, Checks
-from mdrs._gf cimport GF, Rows
+from mdrs._gf cimport GF, Rows, Traffic
 from mdrs._memory cimport Arena
 
 cdef struct Box:
@@ -9,8 +11,12 @@ cdef struct Box:
     Py_ssize_t volume
     int split  # the first axis of a line
     Py_ssize_t line  # symbols in a line
-    Py_ssize_t start  # where the box lies in a word, if it lies there whole and in order
-    void *runs  # otherwise the Runs that gather it
+    # The slabs from `first_whole` to `last_whole`, counted in the box, lie in a word whole and in order.
+    Py_ssize_t first_whole, last_whole
+    Py_ssize_t start  # where in the word they lie
+    void *runs  # the Runs that gather the other slabs, or NULL if there are none
+    Py_ssize_t gathered_symbols
+    ptrdiff_t *slab_at  # with slabs of both kinds, each one's offset in bytes from the word at hand
     # For each check, its node on the split level and its place among the checks of node 0 there.
     const Py_ssize_t *node_of
     const Py_ssize_t *place_of
@@ -21,9 +27,10 @@ cdef class Reducer:
     cdef Arena arena
     cdef char *halves[2]
     cdef char *axis_scratch
+    cdef Traffic traffic
 
     cdef void run(
-        self, const Box *box, int first, int last, Py_ssize_t nodes, Rows dst, const char *src, Py_ssize_t n
+        self, const Box *box, int first, int last, Py_ssize_t nodes, Rows dst, Rows src, Py_ssize_t n
     ) noexcept nogil
 
 
@@ -41,8 +48,11 @@ cdef class Syndromes:
     cdef char *partial
     cdef char *sums
 
-    cdef char *of(self, const char *words, Py_ssize_t stride, Py_ssize_t count) noexcept nogil
-    cdef void add_box(self, const Box *box, const char *words, Py_ssize_t stride, Py_ssize_t count) noexcept nogil
+    cdef char *of(
+        self, const char *words, Py_ssize_t stride, Py_ssize_t count, Rows copies, Py_ssize_t size
+    ) noexcept nogil
+    cdef Rows slabs_of(self, const Box *box, const char *word) noexcept nogil
+    cdef void add_lines(self, const Box *box, Rows lines, Py_ssize_t count) noexcept nogil
 
 
 cdef void set_box(Box *box, Checks checks, low, high) except *

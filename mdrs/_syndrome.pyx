@@ -4,9 +4,12 @@ A word is a sum of boxes of the grid. The leading axes of a box are summed word 
 as lanes. What is left is a few short lines for each word; transposed, these are the lanes for the other axes.
 """
 
+from libc.stdint cimport uintptr_t
+from libc.string cimport memcpy
+
 from mdrs._axis cimport Axis
 from mdrs._checks cimport Level, checks_under, children
-from mdrs._gf cimport add, get, muladd, put, rows_from, strided
+from mdrs._gf cimport add, finish_copy, get, indexed, muladd, put, row, rows_from, start_copy, strided
 from mdrs._memory cimport Runs, clear
 
 import numpy as np
@@ -38,6 +41,14 @@ cdef Py_ssize_t symbols_between(Checks checks, const Box *box, int first, int la
     return most
 
 
+cdef bint prefers_single_lines(Checks checks, const Box *box, Py_ssize_t lines) noexcept nogil:
+    """Whether to sum so many lines one by one instead of as lanes."""
+    cdef const Level *level = &checks.levels[box.split]
+    return (<Axis>level.axis).prefers_single_lines(
+        box.high[box.split] - box.low[box.split], checks_under(level, 0), lines, box.split == checks.ndim - 1
+    )
+
+
 cdef class Reducer:
     """Sums over a range of axes, with scratch for one thread."""
 
@@ -48,11 +59,11 @@ cdef class Reducer:
         self.axis_scratch = <char *>self.arena.zeros(checks.axis_scratch_bytes)
 
     cdef void run(
-        self, const Box *box, int first, int last, Py_ssize_t nodes, Rows dst, const char *src, Py_ssize_t n
+        self, const Box *box, int first, int last, Py_ssize_t nodes, Rows dst, Rows src, Py_ssize_t n
     ) noexcept nogil:
         """Take the first `nodes` nodes of level `first` to their descendants on level `last`, a row each.
 
-        src holds, for each node, the box over the axes from `first` on, with n lanes to a point.
+        src has, for each node, a row for each index on axis `first`: the box over the later axes, n lanes a point.
         """
         cdef const Level *level
         cdef Py_ssize_t node, lanes, pitch, size
@@ -63,12 +74,14 @@ cdef class Reducer:
             lanes, size = box.inner[a] * n, box.high[a] - box.low[a]
             pitch = lanes * self.checks.f.width
             sums = dst if a == last - 1 else strided(self.halves[a & 1], pitch)
+            if a > first:
+                src = strided(self.halves[~a & 1], pitch)
             for node in range(nodes):
                 (<Axis>level.axis).power_sums(
-                    rows_from(sums, level.first_child[node]), strided(src + node * size * pitch, pitch),
-                    box.low[a], box.high[a], children(level, node), lanes, self.axis_scratch,
+                    rows_from(sums, level.first_child[node]), rows_from(src, node * size),
+                    box.low[a], box.high[a], children(level, node), lanes, self.axis_scratch, &self.traffic,
                 )
-            nodes, src = level.first_child[nodes], <char *>sums.base
+            nodes = level.first_child[nodes]
 
 
 cdef class Syndromes:
@@ -85,17 +98,21 @@ cdef class Syndromes:
         for i in range(self.box_count):
             box, source = &self.boxes[i], boxes[i]
             set_box(box, checks, source.low, source.high)
-            if source.runs.length[0] == box.volume:
-                box.start = source.runs.source[0]
-            else:
+            box.first_whole, box.last_whole, box.start = source.whole.start, source.whole.stop, source.start
+            box.gathered_symbols = box.volume - len(source.whole) * box.inner[0]
+            gathered = max(gathered, box.gathered_symbols)
+            if box.gathered_symbols:
                 self.gathers.append(Runs(*source.runs))
                 box.runs = <void *>self.gathers[len(self.gathers) - 1]
-                gathered = max(gathered, box.volume)
+            if box.gathered_symbols and source.whole:
+                slabs = np.arange(box.high[0] - box.low[0]) - box.first_whole
+                box.slab_at = <ptrdiff_t *>self.arena.hold((box.start + slabs * box.inner[0]) * width, np.intp)
             node_of, place_of = tails(box.split)
             box.node_of = <Py_ssize_t *>self.arena.hold(node_of, np.intp)
             box.place_of = <Py_ssize_t *>self.arena.hold(place_of, np.intp)
             nodes = checks.levels[box.split].nodes
-            wanted = max(wanted, (MIN_LANES + nodes - 1) // nodes)
+            if not prefers_single_lines(checks, box, MIN_LANES):
+                wanted = max(wanted, (MIN_LANES + nodes - 1) // nodes)
             fitting = min(fitting, MAX_STRIP_BYTES // (nodes * box.line * width))
 
         self.group = min(MAX_GROUP, CACHED_BYTES // (length * width)) // wanted * wanted
@@ -117,40 +134,68 @@ cdef class Syndromes:
         self.partial = <char *>self.arena.zeros(partial * width)
         self.sums = <char *>self.arena.zeros(checks.count * self.group * width)
 
-    cdef char *of(self, const char *words, Py_ssize_t stride, Py_ssize_t count) noexcept nogil:
-        """The syndromes, a row of `count` symbols for each check. The next call overwrites them."""
-        cdef Py_ssize_t i
-        clear(self.sums, self.checks.count * count * self.f.width)
+    cdef char *of(
+        self, const char *words, Py_ssize_t stride, Py_ssize_t count, Rows copies, Py_ssize_t size
+    ) noexcept nogil:
+        """The syndromes, a row of `count` symbols for each check. The next call overwrites them.
+
+        The first `size` bytes of each word go to a row of `copies` on the way, which costs less than afterwards.
+        """
+        cdef Py_ssize_t width = self.f.width, i, word, pitch
+        cdef const Box *box
+        cdef const char *source
+        cdef char *line
+        clear(self.sums, self.checks.count * count * width)
         for i in range(self.box_count):
-            self.add_box(&self.boxes[i], words, stride, count)
+            box = &self.boxes[i]
+            if box.split == 0 and not box.runs:
+                self.add_lines(box, strided(words + box.start * width, stride), count)
+                continue
+            # Line number node * count + word.
+            pitch = box.line * width
+            for word in range(count):
+                source, line = words + word * stride, self.lines + word * pitch
+                if size:
+                    start_copy(&self.reducer.traffic, row(copies, word), source, size)
+                if box.split:
+                    self.reducer.run(box, 0, box.split, 1, strided(line, count * pitch), self.slabs_of(box, source), 1)
+                else:
+                    (<Runs>box.runs).spread(line, box.volume, source, width)
+                finish_copy(&self.reducer.traffic)
+            size = 0
+            self.add_lines(box, strided(self.lines, pitch), count)
+        for word in range(count if size else 0):
+            memcpy(row(copies, word), words + word * stride, size)
         return self.sums
 
-    cdef void add_box(self, const Box *box, const char *words, Py_ssize_t stride, Py_ssize_t count) noexcept nogil:
+    cdef Rows slabs_of(self, const Box *box, const char *word) noexcept nogil:
+        cdef Py_ssize_t width = self.f.width, pitch = box.inner[0] * width, i
+        if not box.runs:
+            return strided(word + box.start * width, pitch)
+        if self.box_count == 1:  # nothing else writes there, so the gaps stay zero
+            (<Runs>box.runs).copy(self.gathered, word, width)
+        else:
+            (<Runs>box.runs).spread(self.gathered, box.gathered_symbols, word, width)
+        if not box.slab_at:
+            return strided(self.gathered, pitch)
+        cdef ptrdiff_t offset = <uintptr_t>self.gathered - <uintptr_t>word
+        for i in range(box.first_whole):
+            box.slab_at[i] = offset + i * pitch
+        for i in range(box.last_whole, box.high[0] - box.low[0]):
+            box.slab_at[i] = offset + (i - box.last_whole + box.first_whole) * pitch
+        return indexed(word, 1, box.slab_at)
+
+    cdef void add_lines(self, const Box *box, Rows lines, Py_ssize_t count) noexcept nogil:
         cdef const GF *f = self.f
         cdef const Level *level = &self.checks.levels[box.split]
         cdef int ndim = self.checks.ndim
-        cdef Py_ssize_t width = f.width, line_stride = box.line * width, lanes = level.nodes * count
+        cdef Py_ssize_t width = f.width, pitch = box.inner[box.split] * width, lanes = level.nodes * count
         cdef Py_ssize_t tails = checks_under(level, 0), word, lane, j, at
-        cdef const char *lines = self.lines
-        cdef const char *grid
-        cdef char *line
-
-        # Line number node * count + word.
-        if box.split == 0 and not box.runs:
-            lines, line_stride = words + box.start * width, stride
-        else:
-            for word in range(count):
-                grid, line = words + word * stride + box.start * width, self.lines + word * line_stride
-                if box.runs:
-                    (<Runs>box.runs).spread(self.gathered if box.split else line, box.volume, grid, width)
-                    grid = self.gathered
-                self.reducer.run(box, 0, box.split, 1, strided(line, count * line_stride), grid, 1)
-
-        if lanes < (4 if (<Axis>level.axis).subspace is not None else min(16, 2 + tails // 2)):
+        if prefers_single_lines(self.checks, box, lanes):
             for lane in range(lanes):
                 self.reducer.run(
                     box, box.split, ndim, 1,
-                    strided(self.partial + lane * tails * width, width), lines + lane * line_stride, 1,
+                    strided(self.partial + lane * tails * width, width), strided(row(lines, lane), pitch), 1,
                 )
             for j in range(self.checks.count):
                 for word in range(count):
@@ -161,8 +206,10 @@ cdef class Syndromes:
                     )
             return
 
-        f.kernels.transpose(self.strip, lanes * width, lines, line_stride, lanes, box.line)
-        self.reducer.run(box, box.split, ndim, 1, strided(self.partial, lanes * width), self.strip, lanes)
+        f.kernels.transpose(self.strip, lanes * width, row(lines, 0), lines.stride, lanes, box.line)
+        self.reducer.run(
+            box, box.split, ndim, 1, strided(self.partial, lanes * width), strided(self.strip, lanes * pitch), lanes
+        )
         if level.nodes == 1:
             muladd(f, self.sums, self.partial, 1, tails * count)
             return

@@ -1,4 +1,4 @@
-from mdrs._gf cimport GF, Tables
+from mdrs._gf cimport GF, Tables, Traffic
 from mdrs._memory cimport Arena
 
 cdef enum:
@@ -24,6 +24,7 @@ cdef class Transform:
     cdef Py_ssize_t size, line, strip_lines, group
     cdef char *strip
     cdef char *tile
+    cdef Traffic traffic  # its owner may leave a copy here for `run` to work on
 
     cdef void run(self, char *words, Py_ssize_t count) noexcept nogil
     cdef void run_from(self, int axis, char *grids, Py_ssize_t count) noexcept nogil

@@ -121,9 +121,9 @@ cdef class Transform:
                 n = min(lanes, inner - first)
                 columns, tile = strided(data + first * f.width, stride), strided(self.tile, n * f.width)
                 if axis.subspace and self.inverse:
-                    (<Subspace>axis.subspace).interpolate(columns, size, n, self.tile)
+                    (<Subspace>axis.subspace).interpolate(columns, size, n, self.tile, &self.traffic)
                 elif axis.subspace:
-                    (<Subspace>axis.subspace).evaluate(columns, size, n, self.tile)
+                    (<Subspace>axis.subspace).evaluate(columns, size, n, self.tile, &self.traffic)
                 elif inner == 1:
                     # With no lanes at all, the vectors run along the matrix instead.
                     matmul(f, tile, data, 0, strided(axis.transposed, row_bytes), 1, size, size, False)

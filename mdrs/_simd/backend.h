@@ -38,6 +38,7 @@ KERNEL void copy_rows(mdrs_rows dst, mdrs_rows src, ptrdiff_t count, ptrdiff_t b
 }
 
 #include "taylor.h"
+#include "traffic.h"
 #include "transpose.h"
 
 #define ARITHMETIC binary4

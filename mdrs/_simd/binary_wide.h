@@ -3,7 +3,7 @@
  */
 #define BINARY
 #define LANES VEC_BYTES
-#define BLOCKS_AT_ONCE 1
+#define BLOCKS_AT_ONCE (VEC_BYTES == 64 ? 2 : 1)
 #define CONSTANTS_SIZE (2 * 256 * 4 * sizeof(stored_map))
 
 typedef struct { vec byte[2]; } FN(block);

@@ -1,5 +1,10 @@
 /* Up to four levels of the additive FFT in registers. _additive.pyx explains the algorithm. */
 
+#ifndef MDRS_MOVES
+#define MDRS_MOVES
+enum { LOAD, LOAD_AND_ADD, STORE };
+#endif
+
 /* Divides the 2 * high terms x[0], x[step], ... by t^high + t^low, or undoes that. */
 INLINE void FN(divide)(FN(block) *x, int step, int high, int low, int undo)
 {
@@ -32,14 +37,15 @@ INLINE void FN(convert)(FN(block) *x, int levels, int undo)
     }
 }
 
-/* The butterflies of one block: x[i] with x[half + i]. */
-INLINE void FN(butterfly_block)(const mdrs_field *f, FN(block) *x, int half, uint32_t twiddle, int kind)
+/* The butterflies of one block: x[i] with x[half + i]. Only a level's `first` twiddle is ever zero in practice. */
+INLINE void FN(butterfly_block)(const mdrs_field *f, FN(block) *x, int half, uint32_t twiddle, int first,
+                                int kind)
 {
     FN(block) *a = kind == MDRS_TRANSPOSED ? x + half : x, *b = kind == MDRS_TRANSPOSED ? x : x + half;
     if (kind != MDRS_FORWARD)
         UNROLL for (int i = 0; i < half; i++)
             b[i] = FN(add)(b[i], a[i]);
-    if (twiddle) {
+    if (!first || twiddle) {
         FN(factor) factor = FN(factor_of)(f, twiddle);
         UNROLL for (int i = 0; i < half; i++)
             a[i] = FN(add_product)(a[i], factor, FN(prepare)(b[i]));
@@ -49,62 +55,70 @@ INLINE void FN(butterfly_block)(const mdrs_field *f, FN(block) *x, int half, uin
             b[i] = FN(add)(b[i], a[i]);
 }
 
-/* The two branches differ only in what the compiler knows: it tests for an index once, not for each row. */
-INLINE void FN(row_addresses)(char **addresses, mdrs_rows rows, ptrdiff_t first, int count)
+INLINE void FN(move)(FN(block) *x, char *address, int how)
 {
-    if (rows.index)
-        UNROLL for (int i = 0; i < count; i++)
-            addresses[i] = mdrs_row(rows, first + i);
+    if (how == STORE)
+        FN(store)(address, *x, BLOCK_BYTES);
     else
-        UNROLL for (int i = 0; i < count; i++)
-            addresses[i] = mdrs_row(rows, first + i);
+        *x = how == LOAD ? FN(load)(address, BLOCK_BYTES) : FN(add)(*x, FN(load)(address, BLOCK_BYTES));
 }
 
-/* `variant` selects the second direction of each kind: with conversion, or adding to dst. */
-INLINE void FN(butterfly_columns)(const mdrs_field *f, char *const *dst, char *const *src, char *const *next,
-                                  const uint16_t *twiddles, ptrdiff_t node, ptrdiff_t bytes, int variant,
-                                  int kind, int levels)
+/* One block of each of `count` rows, to or from registers. */
+INLINE void FN(move_column)(FN(block) *x, mdrs_rows rows, ptrdiff_t first, int count, ptrdiff_t at, int how)
 {
-    for (ptrdiff_t at = 0; at < bytes; at += BLOCK_BYTES) {
-        FN(block) x[16];
-        UNROLL for (int i = 0; i < 1 << levels; i++)
-            x[i] = FN(load)(src[i] + at, BLOCK_BYTES);
-        if (kind == MDRS_TRANSPOSED && next)
-            UNROLL for (int i = 0; i < 1 << levels; i++)
-                PREFETCH(next[i] + at);
-        if (kind == MDRS_FORWARD && variant)
-            FN(convert)(x, levels, 0);
-        UNROLL for (int step = 0; step < levels; step++) {
-            const int depth = kind == MDRS_FORWARD ? step : levels - 1 - step, half = 1 << (levels - 1 - depth);
-            UNROLL for (int i = 0; i < 1 << depth; i++)
-                FN(butterfly_block)(f, x + 2 * half * i, half, twiddles[(node << depth) + i], kind);
+    uintptr_t address = rows.base + at;
+    if (rows.index) {
+        const ptrdiff_t *index = rows.index + first;
+        FORGET(index);
+        UNROLL for (int i = 0; i < count; i++)
+            FN(move)(x + i, (char *)(address + rows.stride * index[i]), how);
+    } else {
+        address += rows.stride * first;
+        UNROLL for (int i = 0; i < count; i++, address += rows.stride) {
+            FORGET(address);
+            FN(move)(x + i, (char *)address, how);
         }
-        if (kind == MDRS_INVERSE && variant)
-            FN(convert)(x, levels, 1);
-        if (kind == MDRS_TRANSPOSED && variant)
-            UNROLL for (int i = 0; i < 1 << levels; i++)
-                x[i] = FN(add)(x[i], FN(load)(dst[i] + at, BLOCK_BYTES));
-        UNROLL for (int i = 0; i < 1 << levels; i++)
-            FN(store)(dst[i] + at, x[i], BLOCK_BYTES);
     }
 }
 
-#define BUTTERFLY_KERNEL(name, kind, levels)                                                          \
-    KERNEL void FN(name##levels)(const mdrs_field *field, const mdrs_rows *dst, const mdrs_rows *src, \
-                                 const uint16_t *twiddles, ptrdiff_t node, ptrdiff_t blocks,          \
-                                 ptrdiff_t bytes, int variant, ptrdiff_t ahead)                       \
-    {                                                                                                 \
-        const mdrs_field f = *field;                                                                  \
-        char *to[1 << levels], *from[1 << levels], *next[1 << levels];                                \
-        for (ptrdiff_t block = 0; block < blocks; block++) {                                          \
-            const int fetch = kind == MDRS_TRANSPOSED && block + 1 < blocks + (ahead >> levels);      \
-            FN(row_addresses)(to, *dst, block << levels, 1 << levels);                                \
-            FN(row_addresses)(from, *src, block << levels, 1 << levels);                              \
-            if (fetch)                                                                                \
-                FN(row_addresses)(next, *src, (block + 1) << levels, 1 << levels);                    \
-            FN(butterfly_columns)(&f, to, from, fetch ? next : NULL, twiddles, node + block, bytes,   \
-                                  variant, kind, levels);                                             \
-        }                                                                                             \
+/* `variant` selects the second direction of each kind: with conversion, or adding to dst. */
+INLINE void FN(butterfly_blocks)(const mdrs_field *field, mdrs_rows dst, mdrs_rows src, const uint16_t *twiddles,
+                                 ptrdiff_t node, ptrdiff_t blocks, ptrdiff_t bytes, int variant,
+                                 mdrs_traffic *traffic, int kind, int levels)
+{
+    const mdrs_field copy = *field, *f = &copy; /* no store can alias a local */
+    /* Sums read a word once, and its copy keeps pace with them. A transform takes four passes or more. */
+    const int count = 1 << levels, share = (kind == MDRS_TRANSPOSED ? count : (count + 3) / 4) * BLOCK_BYTES;
+    const ptrdiff_t fetched = kind == MDRS_TRANSPOSED ? blocks - 1 + (traffic->rows_ahead >> levels) : 0;
+    for (ptrdiff_t block = 0; block < blocks; block++, node++)
+        for (ptrdiff_t at = 0; at < bytes; at += BLOCK_BYTES) {
+            FN(block) x[16];
+            if (traffic->left >= share)
+                copy_some(traffic, share);
+            else if (block < fetched)
+                fetch_column(src, (block + 1) << levels, count, at);
+            FN(move_column)(x, src, block << levels, count, at, LOAD);
+            if (kind == MDRS_FORWARD && variant)
+                FN(convert)(x, levels, 0);
+            UNROLL for (int step = 0; step < levels; step++) {
+                const int depth = kind == MDRS_FORWARD ? step : levels - 1 - step, half = count >> (depth + 1);
+                UNROLL for (int i = 0; i < 1 << depth; i++)
+                    FN(butterfly_block)(f, x + 2 * half * i, half, twiddles[(node << depth) + i], i == 0, kind);
+            }
+            if (kind == MDRS_INVERSE && variant)
+                FN(convert)(x, levels, 1);
+            if (kind == MDRS_TRANSPOSED && variant)
+                FN(move_column)(x, dst, block << levels, count, at, LOAD_AND_ADD);
+            FN(move_column)(x, dst, block << levels, count, at, STORE);
+        }
+}
+
+#define BUTTERFLY_KERNEL(name, kind, levels)                                                                 \
+    KERNEL void FN(name##levels)(const mdrs_field *f, const mdrs_rows *dst, const mdrs_rows *src,            \
+                                 const uint16_t *twiddles, ptrdiff_t node, ptrdiff_t blocks, ptrdiff_t bytes, \
+                                 int variant, mdrs_traffic *traffic)                                         \
+    {                                                                                                        \
+        FN(butterfly_blocks)(f, *dst, *src, twiddles, node, blocks, bytes, variant, traffic, kind, levels);  \
     }
 #define BUTTERFLY_KERNELS(name, kind) \
     BUTTERFLY_KERNEL(name, kind, 1)   \
@@ -117,10 +131,10 @@ BUTTERFLY_KERNELS(transposed, MDRS_TRANSPOSED)
 
 KERNEL void FN(butterflies)(const mdrs_field *f, mdrs_direction direction, int levels, mdrs_rows dst,
                             mdrs_rows src, const uint16_t *twiddles, ptrdiff_t node, ptrdiff_t blocks, ptrdiff_t n,
-                            ptrdiff_t ahead)
+                            mdrs_traffic *traffic)
 {
     typedef void kernel(const mdrs_field *, const mdrs_rows *, const mdrs_rows *, const uint16_t *, ptrdiff_t,
-                        ptrdiff_t, ptrdiff_t, int, ptrdiff_t);
+                        ptrdiff_t, ptrdiff_t, int, mdrs_traffic *);
     static kernel *const kernels[3][4] = {
         {FN(forward1), FN(forward2), FN(forward3), FN(forward4)},
         {FN(inverse1), FN(inverse2), FN(inverse3), FN(inverse4)},
@@ -129,16 +143,17 @@ KERNEL void FN(butterflies)(const mdrs_field *f, mdrs_direction direction, int l
     kernel *run = kernels[direction / 2][levels - 1];
     const ptrdiff_t tail = n % LANES * WIDTH, whole = n * WIDTH - tail;
     const int count = 1 << levels, variant = direction % 2, adding = direction == MDRS_TRANSPOSED_ADD;
+    mdrs_traffic none = {0};
 
     if (whole)
-        run(f, &dst, &src, twiddles, node, blocks, whole, variant, ahead);
+        run(f, &dst, &src, twiddles, node, blocks, whole, variant, traffic ? traffic : &none);
     /* Padding the tail saves a second copy of each large unrolled kernel. */
     for (ptrdiff_t block = 0; tail && block < blocks; block++) {
         vec padded[16][BLOCK_BYTES / VEC_BYTES];
         const mdrs_rows rows = {(uintptr_t)padded, BLOCK_BYTES, NULL};
         for (int i = 0; i < count; i++)
             FN(store)((char *)padded[i], FN(load)(mdrs_row(src, block * count + i) + whole, tail), BLOCK_BYTES);
-        run(f, &rows, &rows, twiddles, node + block, 1, BLOCK_BYTES, variant && !adding, 0);
+        run(f, &rows, &rows, twiddles, node + block, 1, BLOCK_BYTES, variant && !adding, &none);
         for (int i = 0; i < count; i++) {
             char *to = mdrs_row(dst, block * count + i) + whole;
             FN(block) x = FN(load)((char *)padded[i], BLOCK_BYTES);

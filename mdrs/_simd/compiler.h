@@ -21,11 +21,14 @@
 #define INLINE static inline __attribute__((always_inline, unused)) TARGET
 #define KERNEL static __attribute__((noinline, unused)) TARGET
 #define PREFETCH(address) __builtin_prefetch(address, 0, 2)
+/* Stops the compiler from working out every row's address ahead of a loop, for which it has no registers. */
+#define FORGET(pointer) __asm__ volatile("" : "+r"(pointer))
 #else
 #define WITH_INSTRUCTIONS(names)
 #define INLINE static __forceinline
 #define KERNEL static __declspec(noinline)
 #define PREFETCH(address) ((void)(address))
+#define FORGET(pointer) ((void)0)
 #endif
 
 #if defined(__clang__)

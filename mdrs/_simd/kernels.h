@@ -41,6 +41,15 @@ typedef enum {
     MDRS_TRANSPOSED_ADD
 } mdrs_direction;
 
+/* Traffic with memory for a kernel to carry on beside its arithmetic, which then hides the wait. */
+typedef struct {
+    ptrdiff_t rows_ahead; /* this many rows follow those of src, and are worth fetching */
+    /* A copy that touches no operand. A kernel does none, some or all of it, and moves these on. */
+    char *to;
+    const char *from;
+    ptrdiff_t left;
+} mdrs_traffic;
+
 typedef struct mdrs_kernels mdrs_kernels;
 
 typedef struct {
@@ -66,11 +75,11 @@ struct mdrs_kernels {
     void (*matmul)(const mdrs_field *f, mdrs_rows dst, const void *matrix, ptrdiff_t matrix_stride,
                    mdrs_rows src, ptrdiff_t m, ptrdiff_t k, ptrdiff_t n, int add);
     /* One to four levels of the additive FFT on each of `blocks` runs of 2^levels rows; dst may be src. The
-     * twiddles are a binary heap, and node + i is the top one of block i. If `ahead` more rows of src follow,
-     * the transposed directions may start to fetch them. Characteristic 2 only. */
+     * twiddles are a binary heap, and node + i is the top one of block i. `traffic` may be NULL.
+     * Characteristic 2 only. */
     void (*butterflies)(const mdrs_field *f, mdrs_direction direction, int levels, mdrs_rows dst,
                         mdrs_rows src, const uint16_t *twiddles, ptrdiff_t node, ptrdiff_t blocks, ptrdiff_t n,
-                        ptrdiff_t ahead);
+                        mdrs_traffic *traffic);
     /* Expands 256 rows of coefficients in powers of x^16 + x, or undoes that. Rows are at least 64 bytes long,
      * and dst does not overlap src. Characteristic 2 only. */
     void (*taylor256)(void *dst, ptrdiff_t dst_stride, const void *src, ptrdiff_t src_stride, ptrdiff_t bytes,

@@ -9,8 +9,11 @@ INLINE void transpose_tile(int width, char *dst, ptrdiff_t dst_stride, const cha
 {
     const int side = 16 / width, rounds = width == 1 ? 4 : 3;
     vec x[16], zipped[16];
-    UNROLL for (int i = 0; i < side; i++)
-        x[i] = vec_load_pieces(src + i * src_stride, side * src_stride);
+    UNROLL for (int i = 0; i < side; i++) {
+        src += i ? src_stride : 0;
+        FORGET(src);
+        x[i] = vec_load_pieces(src, side * src_stride);
+    }
     UNROLL for (int round = 0; round < rounds; round++) {
         UNROLL for (int i = 0; i < side / 2; i++) {
             vec a = x[i], b = x[i + side / 2];
@@ -20,8 +23,11 @@ INLINE void transpose_tile(int width, char *dst, ptrdiff_t dst_stride, const cha
         UNROLL for (int i = 0; i < side; i++)
             x[i] = zipped[i];
     }
-    UNROLL for (int i = 0; i < side; i++)
-        vec_store_upto(dst + i * dst_stride, x[i], bytes);
+    UNROLL for (int i = 0; i < side; i++) {
+        dst += i ? dst_stride : 0;
+        FORGET(dst);
+        vec_store_upto(dst, x[i], bytes);
+    }
 }
 
 INLINE void transpose_symbols(int width, char *dst, ptrdiff_t dst_stride, const char *src,
