@@ -16,7 +16,6 @@ cdef class Axis:
     cdef Subspace subspace
     cdef Py_ssize_t size, reach, scratch_bytes
     cdef bint weighted
-    cdef bint geometric  # points and weights are both geometric series, as in a cyclic code
     # The points are the subspace's from number `offset` on, or else its point i is at position_in_order[i].
     cdef Py_ssize_t offset
     cdef const int32_t *position_in_order
@@ -27,6 +26,10 @@ cdef class Axis:
     cdef char *powers
     cdef char *columns
     cdef Py_ssize_t powers_stride, columns_stride
+    # On a long axis whose points and weights are geometric series, as in a cyclic code: for each check, the
+    # ratio of its terms at distances 1, 2, 4, ... below FOLDED, and then at each multiple of FOLDED. Or NULL.
+    cdef char *ratios
+    cdef Py_ssize_t ratios_stride
 
     cdef void power_sums(
         self, Rows dst, Rows src, Py_ssize_t low, Py_ssize_t high, Py_ssize_t count, Py_ssize_t n, char *scratch,
@@ -38,6 +41,7 @@ cdef class Axis:
     ) noexcept nogil
     cdef bint prefers_single_lines(self, Py_ssize_t rows, Py_ssize_t count, Py_ssize_t lines, bint last) noexcept nogil
 
+    cdef void fill_ratios(self) except *
     cdef Py_ssize_t fft_cost(self, Py_ssize_t rows, Py_ssize_t count) noexcept nogil
     cdef bint folds(self, Py_ssize_t rows) noexcept nogil
     cdef void sums_by_folding(

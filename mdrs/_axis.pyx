@@ -13,9 +13,10 @@ import numpy as np
 
 cdef enum:
     BLOCK = 128  # the side of the pieces in which a table too large to keep is made
-    FFT_TILE_BYTES = 16 << 10
+    FFT_TILE_BYTES = 32 << 10
     MAX_FFT_TILE_BYTES = 4 << 20
-    FOLDED = 256  # the symbols that a line is folded onto
+    HALVINGS = 8
+    FOLDED = 1 << HALVINGS  # the symbols that a line is folded onto
     FOLDED_CHECKS = 16  # the checks that are folded at once
 
 
@@ -63,7 +64,9 @@ cdef class Axis:
         positions = np.full(f.order, -1, np.int32)
         positions[points] = np.arange(self.size)
         self.position_of = <int32_t *>self.arena.hold(positions, np.int32)
-        self.geometric = is_geometric(f, self.points, self.size) and is_geometric(f, self.weights, self.size)
+        if self.size >= 4 * FOLDED and is_geometric(f, self.points, self.size):
+            if is_geometric(f, self.weights, self.size):
+                self.fill_ratios()
         if subspace is not None:
             self.offset = (subspace.points == points[0]).argmax()
             if not np.array_equal(subspace.points[self.offset:self.offset + self.size], points):
@@ -98,6 +101,19 @@ cdef class Axis:
                 log += step
                 log -= f.period if log >= f.period else 0
 
+    cdef void fill_ratios(self) except *:
+        cdef const GF *f = self.f
+        cdef Py_ssize_t columns = HALVINGS + self.size // FOLDED + 1, j, i
+        cdef uint64_t step
+        cdef uint32_t log
+        self.ratios_stride = columns * f.width
+        self.ratios = <char *>self.arena.zeros(self.reach * self.ratios_stride)
+        for j in range(self.reach):
+            step = log_of_term(self, j, 1) + f.period - log_of_term(self, j, 0)
+            for i in range(columns):
+                log = step * (1 << i if i < HALVINGS else (i - HALVINGS) * FOLDED) % f.period
+                put(f, self.ratios + j * self.ratios_stride, i, f.exp[log])
+
     cdef Py_ssize_t fft_cost(self, Py_ssize_t rows, Py_ssize_t count) noexcept nogil:
         """In multiply-adds of a matrix product, which keeps its sums in registers and so runs twice as fast."""
         if self.subspace is None or count <= 4:
@@ -110,7 +126,7 @@ cdef class Axis:
         return padded * (bits + 1 + 2 * self.weighted) + conversion
 
     cdef bint folds(self, Py_ssize_t rows) noexcept nogil:
-        return self.geometric and rows >= 4 * FOLDED
+        return self.ratios != NULL and rows >= 4 * FOLDED
 
     cdef bint prefers_single_lines(self, Py_ssize_t rows, Py_ssize_t count, Py_ssize_t lines, bint last) noexcept nogil:
         """Whether so many lines are summed sooner one by one than as lanes. `last` is for a grid's last axis."""
@@ -174,7 +190,7 @@ cdef class Axis:
             for block in range(first_block, last_block + 1):
                 start = (block << bits) - self.offset
                 if in_order or self.weighted or start < low or start + height > high:
-                    rows, traffic.rows_ahead = strided(tile, pitch), 0
+                    rows = strided(tile, pitch)
                     for i in range(height):
                         position = in_order[(block << bits) + i] if in_order else start + i
                         if low <= position < high:
@@ -182,7 +198,7 @@ cdef class Axis:
                         else:
                             clear(tile + i * pitch, pitch)
                 else:
-                    rows, traffic.rows_ahead = rows_from(src, start - low), high - start - height
+                    rows = rows_from(src, start - low)
                 self.subspace.add_block_sums(sums, rows, bits, block, lanes, tile, block == first_block, traffic)
             self.subspace.convert(TRANSPOSED, sums, bits, lanes)
             copy_rows(f, dst, strided(sums, pitch), count, lanes)
@@ -198,32 +214,21 @@ cdef class Axis:
         ratio, can be added onto an earlier piece: first all of them onto one, and then its halves.
         """
         cdef const GF *f = self.f
-        cdef Py_ssize_t pitch = FOLDED * f.width, pieces = (high - low) // FOLDED, first = 0, height, j, i, half
-        cdef Py_ssize_t stride = (pieces + 1) * f.width
+        cdef Py_ssize_t width = f.width, pitch = FOLDED * width, pieces = (high - low) // FOLDED
+        cdef Py_ssize_t stride = self.ratios_stride, first = 0, height, j, k
         cdef Rows folded = strided(scratch, pitch)
-        cdef char *ratios = row(folded, FOLDED_CHECKS)
-        cdef uint32_t step, log
+        cdef const char *ratios
         while first < count:
-            height = min(FOLDED_CHECKS, count - first)
-            for j in range(height):
-                step, log = log_of_term(self, first + j, FOLDED) + f.period - log_of_term(self, first + j, 0), 0
-                step -= f.period if step >= f.period else 0
-                for i in range(pieces + 1):
-                    put(f, ratios + j * stride, i, f.exp[log])
-                    log += step
-                    log -= f.period if log >= f.period else 0
-            matmul(f, folded, ratios, stride, strided(line, pitch), height, pieces, FOLDED, False)
+            height, ratios = min(FOLDED_CHECKS, count - first), self.ratios + first * stride
+            matmul(f, folded, ratios + HALVINGS * width, stride, strided(line, pitch), height, pieces, FOLDED, False)
             matmul(
-                f, folded, ratios + pieces * f.width, stride, strided(line + pieces * pitch, 0),
+                f, folded, ratios + (HALVINGS + pieces) * width, stride, strided(line + pieces * pitch, 0),
                 height, 1, (high - low) % FOLDED, True,
             )
+            for k in range(HALVINGS - 1, -1, -1):
+                for j in range(height):
+                    muladd(f, row(folded, j), row(folded, j) + (width << k), get(f, ratios + j * stride, k), 1 << k)
             for j in range(height):
-                step = log_of_term(self, first + j, 1) + f.period - log_of_term(self, first + j, 0)
-                half = FOLDED // 2
-                while half:
-                    log = step * <uint32_t>half % f.period
-                    muladd(f, row(folded, j), row(folded, j) + half * f.width, f.exp[log], half)
-                    half //= 2
                 put(f, dst, first + j, mul(f, get(f, row(folded, j), 0), f.exp[log_of_term(self, first + j, low)]))
             first += height
 

@@ -20,9 +20,8 @@ cdef extern from "kernels.h" nogil:
         TRANSPOSED_ADD "MDRS_TRANSPOSED_ADD"
 
     ctypedef struct Traffic "mdrs_traffic":
-        ptrdiff_t rows_ahead
         char *to
-        const char *source "from"
+        uintptr_t source "from"
         ptrdiff_t left
 
     ctypedef struct Kernels "mdrs_kernels":
@@ -126,10 +125,14 @@ cdef inline void start_copy(Traffic *traffic, char *dst, const char *src, Py_ssi
     """Leave a copy to the kernels that are given `traffic`. It is complete only after `finish_copy`."""
     cdef Py_ssize_t unaligned = min(size, <Py_ssize_t>(-<uintptr_t>dst % 64))
     memcpy(dst, src, unaligned)
-    traffic.to, traffic.source, traffic.left = dst + unaligned, src + unaligned, size - unaligned
+    traffic.to, traffic.source, traffic.left = dst + unaligned, <uintptr_t>(src + unaligned), size - unaligned
 
 
 cdef inline void finish_copy(Traffic *traffic) noexcept nogil:
-    if traffic.left:
-        memcpy(traffic.to, traffic.source, traffic.left)
-        traffic.left = 0
+    if traffic.to:
+        memcpy(traffic.to, <const char *>traffic.source, traffic.left)
+    traffic.to, traffic.left = NULL, 0
+
+
+cdef inline void start_fetch(Traffic *traffic, uintptr_t address, Py_ssize_t size) noexcept nogil:
+    traffic.to, traffic.source, traffic.left = NULL, address, size

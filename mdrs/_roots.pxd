@@ -25,8 +25,10 @@ cdef inline Py_ssize_t divide(
     Those from `degree` on become the quotient, times `leading`.
     """
     cdef Py_ssize_t i
+    cdef uint32_t top
     for i in range(terms - 1, degree - 1, -1):
-        muladd(f, a + (i - degree) * f.width, b, div(f, get(f, a, i), leading), degree)
+        top = get(f, a, i)
+        muladd(f, a + (i - degree) * f.width, b, top if leading == 1 else div(f, top, leading), degree)
     terms = min(terms, degree)
     while terms and not get(f, a, terms - 1):
         terms -= 1

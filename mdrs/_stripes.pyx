@@ -69,8 +69,7 @@ cdef class StripeCoder:
         for line in range(level.inner):
             (<Axis>level.axis).power_sums(
                 strided(self.first_axis_sums + line * n, level.inner * n),
-                shard_rows(grid + line * level.size, offset), 0, level.size, nodes, n, self.reducer.axis_scratch,
-                &self.reducer.traffic,
+                shard_rows(grid + line * level.size, offset), 0, level.size, nodes, n, self.reducer.axis_scratch, NULL,
             )
         if self.checks.ndim > 1:
             self.reducer.run(

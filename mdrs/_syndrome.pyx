@@ -9,7 +9,7 @@ from libc.string cimport memcpy
 
 from mdrs._axis cimport Axis
 from mdrs._checks cimport Level, checks_under, children
-from mdrs._gf cimport add, finish_copy, get, indexed, muladd, put, row, rows_from, start_copy, strided
+from mdrs._gf cimport add, finish_copy, get, indexed, muladd, put, row, rows_from, start_copy, start_fetch, strided
 from mdrs._memory cimport Runs, clear
 
 import numpy as np
@@ -17,6 +17,7 @@ import numpy as np
 cdef enum:
     MIN_LANES = 64
     MAX_GROUP = 128
+    FETCH_LEAD = 4096
     CACHED_BYTES = 256 << 10  # words are read again after their syndromes, from the second-level cache
     MAX_STRIP_BYTES = 8 << 20
 
@@ -146,6 +147,10 @@ cdef class Syndromes:
         cdef const char *source
         cdef char *line
         clear(self.sums, self.checks.count * count * width)
+        if size and not (self.box_count and self.boxes[0].split):
+            for word in range(count):
+                memcpy(row(copies, word), words + word * stride, size)
+            size = 0
         for i in range(self.box_count):
             box = &self.boxes[i]
             if box.split == 0 and not box.runs:
@@ -157,6 +162,8 @@ cdef class Syndromes:
                 source, line = words + word * stride, self.lines + word * pitch
                 if size:
                     start_copy(&self.reducer.traffic, row(copies, word), source, size)
+                else:
+                    start_fetch(&self.reducer.traffic, <uintptr_t>source + FETCH_LEAD, stride)
                 if box.split:
                     self.reducer.run(box, 0, box.split, 1, strided(line, count * pitch), self.slabs_of(box, source), 1)
                 else:
@@ -164,8 +171,6 @@ cdef class Syndromes:
                 finish_copy(&self.reducer.traffic)
             size = 0
             self.add_lines(box, strided(self.lines, pitch), count)
-        for word in range(count if size else 0):
-            memcpy(row(copies, word), words + word * stride, size)
         return self.sums
 
     cdef Rows slabs_of(self, const Box *box, const char *word) noexcept nogil:

@@ -2,7 +2,8 @@
 
 #ifndef MDRS_MOVES
 #define MDRS_MOVES
-enum { LOAD, LOAD_AND_ADD, STORE };
+enum { LOAD, LOAD_AND_FETCH, LOAD_AND_ADD, STORE };
+enum { FEW_ROWS = 4 };
 #endif
 
 /* Divides the 2 * high terms x[0], x[step], ... by t^high + t^low, or undoes that. */
@@ -57,17 +58,23 @@ INLINE void FN(butterfly_block)(const mdrs_field *f, FN(block) *x, int half, uin
 
 INLINE void FN(move)(FN(block) *x, char *address, int how)
 {
+    if (how == LOAD_AND_FETCH)
+        PREFETCH_NEAR((const char *)((uintptr_t)address + (BLOCK_BYTES > CACHE_LINE ? BLOCK_BYTES : CACHE_LINE)));
     if (how == STORE)
         FN(store)(address, *x, BLOCK_BYTES);
     else
-        *x = how == LOAD ? FN(load)(address, BLOCK_BYTES) : FN(add)(*x, FN(load)(address, BLOCK_BYTES));
+        *x = how == LOAD_AND_ADD ? FN(add)(*x, FN(load)(address, BLOCK_BYTES)) : FN(load)(address, BLOCK_BYTES);
 }
 
-/* One block of each of `count` rows, to or from registers. */
-INLINE void FN(move_column)(FN(block) *x, mdrs_rows rows, ptrdiff_t first, int count, ptrdiff_t at, int how)
+/* One block of each of `count` rows, to or from registers. Only a few rows have their `addresses` at hand. */
+INLINE void FN(move_column)(FN(block) *x, mdrs_rows rows, char *const *addresses, ptrdiff_t first, int count,
+                            ptrdiff_t at, int how)
 {
     uintptr_t address = rows.base + at;
-    if (rows.index) {
+    if (count <= FEW_ROWS) {
+        UNROLL for (int i = 0; i < count; i++)
+            FN(move)(x + i, addresses[i] + at, how);
+    } else if (rows.index) {
         const ptrdiff_t *index = rows.index + first;
         FORGET(index);
         UNROLL for (int i = 0; i < count; i++)
@@ -87,30 +94,41 @@ INLINE void FN(butterfly_blocks)(const mdrs_field *field, mdrs_rows dst, mdrs_ro
                                  mdrs_traffic *traffic, int kind, int levels)
 {
     const mdrs_field copy = *field, *f = &copy; /* no store can alias a local */
-    /* Sums read a word once, and its copy keeps pace with them. A transform takes four passes or more. */
-    const int count = 1 << levels, share = (kind == MDRS_TRANSPOSED ? count : (count + 3) / 4) * BLOCK_BYTES;
-    const ptrdiff_t fetched = kind == MDRS_TRANSPOSED ? blocks - 1 + (traffic->rows_ahead >> levels) : 0;
-    for (ptrdiff_t block = 0; block < blocks; block++, node++)
+    /* Sums read a word once, and the traffic keeps pace with them. A transform takes four passes or more. */
+    const int count = 1 << levels, share = (kind == MDRS_TRANSPOSED ? count : count / 4) * BLOCK_BYTES;
+    for (ptrdiff_t block = 0; block < blocks; block++, node++) {
+        char *to[FEW_ROWS], *from[FEW_ROWS];
+        const uint32_t top_twiddle = twiddles[node];
+        if (count <= FEW_ROWS)
+            UNROLL for (int i = 0; i < count; i++) {
+                to[i] = mdrs_row(dst, block * count + i);
+                from[i] = mdrs_row(src, block * count + i);
+            }
         for (ptrdiff_t at = 0; at < bytes; at += BLOCK_BYTES) {
             FN(block) x[16];
-            if (traffic->left >= share)
-                copy_some(traffic, share);
-            else if (block < fetched)
-                fetch_column(src, (block + 1) << levels, count, at);
-            FN(move_column)(x, src, block << levels, count, at, LOAD);
+            if (count > FEW_ROWS && traffic)
+                carry_traffic(traffic, share);
+            /* The processor does not foresee the reading of scattered shards. */
+            if (kind == MDRS_TRANSPOSED && src.index && !traffic)
+                FN(move_column)(x, src, from, block << levels, count, at, LOAD_AND_FETCH);
+            else
+                FN(move_column)(x, src, from, block << levels, count, at, LOAD);
             if (kind == MDRS_FORWARD && variant)
                 FN(convert)(x, levels, 0);
             UNROLL for (int step = 0; step < levels; step++) {
                 const int depth = kind == MDRS_FORWARD ? step : levels - 1 - step, half = count >> (depth + 1);
-                UNROLL for (int i = 0; i < 1 << depth; i++)
-                    FN(butterfly_block)(f, x + 2 * half * i, half, twiddles[(node << depth) + i], i == 0, kind);
+                UNROLL for (int i = 0; i < 1 << depth; i++) {
+                    const uint32_t twiddle = depth ? twiddles[(node << depth) + i] : top_twiddle;
+                    FN(butterfly_block)(f, x + 2 * half * i, half, twiddle, i == 0, kind);
+                }
             }
             if (kind == MDRS_INVERSE && variant)
                 FN(convert)(x, levels, 1);
             if (kind == MDRS_TRANSPOSED && variant)
-                FN(move_column)(x, dst, block << levels, count, at, LOAD_AND_ADD);
-            FN(move_column)(x, dst, block << levels, count, at, STORE);
+                FN(move_column)(x, dst, to, block << levels, count, at, LOAD_AND_ADD);
+            FN(move_column)(x, dst, to, block << levels, count, at, STORE);
         }
+    }
 }
 
 #define BUTTERFLY_KERNEL(name, kind, levels)                                                                 \
@@ -143,17 +161,16 @@ KERNEL void FN(butterflies)(const mdrs_field *f, mdrs_direction direction, int l
     kernel *run = kernels[direction / 2][levels - 1];
     const ptrdiff_t tail = n % LANES * WIDTH, whole = n * WIDTH - tail;
     const int count = 1 << levels, variant = direction % 2, adding = direction == MDRS_TRANSPOSED_ADD;
-    mdrs_traffic none = {0};
 
     if (whole)
-        run(f, &dst, &src, twiddles, node, blocks, whole, variant, traffic ? traffic : &none);
+        run(f, &dst, &src, twiddles, node, blocks, whole, variant, traffic);
     /* Padding the tail saves a second copy of each large unrolled kernel. */
     for (ptrdiff_t block = 0; tail && block < blocks; block++) {
         vec padded[16][BLOCK_BYTES / VEC_BYTES];
         const mdrs_rows rows = {(uintptr_t)padded, BLOCK_BYTES, NULL};
         for (int i = 0; i < count; i++)
             FN(store)((char *)padded[i], FN(load)(mdrs_row(src, block * count + i) + whole, tail), BLOCK_BYTES);
-        run(f, &rows, &rows, twiddles, node + block, 1, BLOCK_BYTES, variant && !adding, &none);
+        run(f, &rows, &rows, twiddles, node + block, 1, BLOCK_BYTES, variant && !adding, NULL);
         for (int i = 0; i < count; i++) {
             char *to = mdrs_row(dst, block * count + i) + whole;
             FN(block) x = FN(load)((char *)padded[i], BLOCK_BYTES);

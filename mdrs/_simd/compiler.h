@@ -21,6 +21,7 @@
 #define INLINE static inline __attribute__((always_inline, unused)) TARGET
 #define KERNEL static __attribute__((noinline, unused)) TARGET
 #define PREFETCH(address) __builtin_prefetch(address, 0, 2)
+#define PREFETCH_NEAR(address) __builtin_prefetch(address, 0, 3)
 /* Stops the compiler from working out every row's address ahead of a loop, for which it has no registers. */
 #define FORGET(pointer) __asm__ volatile("" : "+r"(pointer))
 #else
@@ -28,6 +29,7 @@
 #define INLINE static __forceinline
 #define KERNEL static __declspec(noinline)
 #define PREFETCH(address) ((void)(address))
+#define PREFETCH_NEAR(address) ((void)(address))
 #define FORGET(pointer) ((void)0)
 #endif
 

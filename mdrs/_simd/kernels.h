@@ -41,12 +41,12 @@ typedef enum {
     MDRS_TRANSPOSED_ADD
 } mdrs_direction;
 
-/* Traffic with memory for a kernel to carry on beside its arithmetic, which then hides the wait. */
+/* Traffic with memory that a kernel carries on beside its arithmetic, which hides the wait. It is a copy that
+ * touches no operand, or with `to` NULL a fetch into the cache, for which any address will do. A kernel does
+ * none, some or all of it, and moves the fields on. */
 typedef struct {
-    ptrdiff_t rows_ahead; /* this many rows follow those of src, and are worth fetching */
-    /* A copy that touches no operand. A kernel does none, some or all of it, and moves these on. */
     char *to;
-    const char *from;
+    uintptr_t from;
     ptrdiff_t left;
 } mdrs_traffic;
 
