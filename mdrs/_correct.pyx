@@ -134,6 +134,11 @@ cdef class Corrector:
                     self.correct(self.grids + waiting * word_bytes, word_bytes)
                     waiting += 1
                     if waiting == self.interpolate.group or word == first + count - 1:
+                        # The words whose syndromes come next are a group further on.
+                        self.interpolate.fetch(
+                            &messages[word + 1 - waiting, 0],
+                            &received[min(word + 1 - waiting + count, words - waiting), 0], waiting * word_bytes,
+                        )
                         self.extract(<char *>&messages[word + 1 - waiting, 0], messages.shape[1], waiting)
                         waiting = 0
                 first += count
@@ -202,6 +207,6 @@ cdef class Corrector:
 
     cdef void extract(self, char *messages, Py_ssize_t stride, Py_ssize_t count) noexcept nogil:
         cdef Py_ssize_t word, width = self.f.width
-        self.interpolate.run(self.grids, count)
+        self.interpolate.run(self.grids, count, NULL, 0)
         for word in range(count):
             self.to_message.copy(messages + word * stride, self.grids + word * self.length * width, width)

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport uint8_t
 
-from mdrs._gf cimport GF, finish_copy, start_copy, strided
+from mdrs._gf cimport GF, strided
 from mdrs._memory cimport Runs
 from mdrs._parity cimport ParitySolver
 from mdrs._syndrome cimport Syndromes
@@ -21,24 +21,20 @@ cdef class PolynomialEncoder:
     def encode(self, const uint8_t[:, ::1] messages, uint8_t[:, ::1] codewords):
         cdef Py_ssize_t first = 0, count, word
         cdef Py_ssize_t size = self.transform.size, width = self.transform.f.width
-        cdef char *grid
+        cdef char *grids
         cdef const char *message
         with nogil:
             while first < messages.shape[0]:
                 count = min(self.transform.group, messages.shape[0] - first)
-                for word in range(first, first + count):
-                    grid, message = <char *>&codewords[word, 0], <char *>&messages[word, 0]
-                    if word == first > 0:
-                        self.layout.spread_after_head(grid, size, message, width)
-                    else:
-                        self.layout.spread(grid, size, message, width)
-                # The head of the next message, most of a long one, is copied beside the transform.
-                word = first + count
-                if word < messages.shape[0]:
-                    grid, message = <char *>&codewords[word, 0], <char *>&messages[word, 0]
-                    start_copy(&self.transform.traffic, grid, message, self.layout.head * width)
-                self.transform.run(<char *>&codewords[first, 0], count)
-                finish_copy(&self.transform.traffic)
+                grids, message = <char *>&codewords[first, 0], <char *>&messages[first, 0]
+                self.layout.spread_after_head(grids, size, message, width)
+                for word in range(first + 1, first + count):
+                    self.layout.spread(<char *>&codewords[word, 0], size, <char *>&messages[word, 0], width)
+                self.transform.fetch(
+                    grids + count * size * width, message + count * messages.shape[1],
+                    min(count, messages.shape[0] - first - count) * size * width,
+                )
+                self.transform.run(grids, count, message, self.layout.head * width)
                 first += count
 
 

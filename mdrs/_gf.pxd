@@ -20,9 +20,10 @@ cdef extern from "kernels.h" nogil:
         TRANSPOSED_ADD "MDRS_TRANSPOSED_ADD"
 
     ctypedef struct Traffic "mdrs_traffic":
-        char *to
+        uintptr_t to
         uintptr_t source "from"
         ptrdiff_t left
+        bint is_copy
 
     ctypedef struct Kernels "mdrs_kernels":
         ptrdiff_t lanes
@@ -121,18 +122,19 @@ cdef inline Py_ssize_t whole_lanes(const GF *f, Py_ssize_t n) noexcept nogil:
     return (n + f.kernels.lanes - 1) & -f.kernels.lanes
 
 
+cdef inline void start_fetch(Traffic *traffic, uintptr_t to, uintptr_t source, Py_ssize_t size) noexcept nogil:
+    traffic.to, traffic.source, traffic.left, traffic.is_copy = to, source, size, False
+
+
 cdef inline void start_copy(Traffic *traffic, char *dst, const char *src, Py_ssize_t size) noexcept nogil:
     """Leave a copy to the kernels that are given `traffic`. It is complete only after `finish_copy`."""
     cdef Py_ssize_t unaligned = min(size, <Py_ssize_t>(-<uintptr_t>dst % 64))
     memcpy(dst, src, unaligned)
-    traffic.to, traffic.source, traffic.left = dst + unaligned, <uintptr_t>(src + unaligned), size - unaligned
+    start_fetch(traffic, <uintptr_t>dst + unaligned, <uintptr_t>src + unaligned, size - unaligned)
+    traffic.is_copy = True
 
 
 cdef inline void finish_copy(Traffic *traffic) noexcept nogil:
-    if traffic.to:
-        memcpy(traffic.to, <const char *>traffic.source, traffic.left)
-    traffic.to, traffic.left = NULL, 0
-
-
-cdef inline void start_fetch(Traffic *traffic, uintptr_t address, Py_ssize_t size) noexcept nogil:
-    traffic.to, traffic.source, traffic.left = NULL, address, size
+    if traffic.is_copy:
+        memcpy(<char *>traffic.to, <const char *>traffic.source, traffic.left)
+    start_fetch(traffic, 0, 0, 0)

@@ -163,7 +163,7 @@ cdef class Syndromes:
                 if size:
                     start_copy(&self.reducer.traffic, row(copies, word), source, size)
                 else:
-                    start_fetch(&self.reducer.traffic, <uintptr_t>source + FETCH_LEAD, stride)
+                    start_fetch(&self.reducer.traffic, 0, <uintptr_t>source + FETCH_LEAD, stride)
                 if box.split:
                     self.reducer.run(box, 0, box.split, 1, strided(line, count * pitch), self.slabs_of(box, source), 1)
                 else:

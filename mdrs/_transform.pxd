@@ -24,9 +24,12 @@ cdef class Transform:
     cdef Py_ssize_t size, line, strip_lines, group
     cdef char *strip
     cdef char *tile
-    cdef Traffic traffic  # its owner may leave a copy here for `run` to work on
+    cdef Traffic traffic
+    cdef const char *head
+    cdef Py_ssize_t head_bytes
 
-    cdef void run(self, char *words, Py_ssize_t count) noexcept nogil
+    cdef void run(self, char *words, Py_ssize_t count, const char *head, Py_ssize_t head_bytes) noexcept nogil
+    cdef void fetch(self, const void *first, const void *second, Py_ssize_t size) noexcept nogil
     cdef void run_from(self, int axis, char *grids, Py_ssize_t count) noexcept nogil
     cdef void run_strips(self, char *lines, Py_ssize_t count) noexcept nogil
     cdef void run_axis(self, int axis, char *data, Py_ssize_t outer, Py_ssize_t inner) noexcept nogil

@@ -4,12 +4,12 @@ The kernels want long rows. A leading axis has them: the axes behind it are its 
 short together to be lanes, form a line; a strip of lines is transposed, so that the lines become the lanes.
 """
 
-from libc.stdint cimport uint8_t
+from libc.stdint cimport uint8_t, uintptr_t
 from libc.string cimport memcpy
 
 from mdrs._additive cimport SMALL_TILE_SYMBOLS, Subspace
-from mdrs._gf cimport Rows, copy_rows, matmul, strided
-from mdrs._memory cimport all_zero
+from mdrs._gf cimport Rows, copy_rows, matmul, start_fetch, strided
+from mdrs._memory cimport all_zero, clear
 
 cdef enum:
     MIN_LANES = 64
@@ -63,10 +63,16 @@ cdef class Transform:
         if words.shape[1] != self.size * self.f.width:
             raise ValueError(f"rows of {words.shape[1]} bytes are not grids of {self.size} symbols")
         with nogil:
-            self.run(<char *>&words[0, 0], words.shape[0])
+            self.run(<char *>&words[0, 0], words.shape[0], NULL, 0)
 
-    cdef void run(self, char *words, Py_ssize_t count) noexcept nogil:
+    cdef void run(self, char *words, Py_ssize_t count, const char *head, Py_ssize_t head_bytes) noexcept nogil:
+        """The first `head_bytes` of the words are read from `head` instead, which saves the caller a copy."""
+        self.head, self.head_bytes = head, head_bytes
         self.run_from(0, words, count)
+
+    cdef void fetch(self, const void *first, const void *second, Py_ssize_t size) noexcept nogil:
+        """Have the next run bring two ranges into the cache, unless they would crowd out its own words."""
+        start_fetch(&self.traffic, <uintptr_t>first, <uintptr_t>second, size if size <= CACHED_BYTES else 0)
 
     cdef void run_from(self, int axis, char *grids, Py_ssize_t count) noexcept nogil:
         """Transform `count` grids made of this axis and the later ones."""
@@ -84,8 +90,9 @@ cdef class Transform:
 
     cdef void run_strips(self, char *lines, Py_ssize_t count) noexcept nogil:
         cdef const GF *f = self.f
-        cdef Py_ssize_t line_bytes = self.line * f.width, lanes
+        cdef Py_ssize_t line_bytes = self.line * f.width, lanes, size, taken
         cdef const AxisMap *axis
+        cdef const char *source
         cdef char *strip
         cdef int a
         while count:
@@ -93,17 +100,28 @@ cdef class Transform:
             axis = &self.axes[self.ndim - 1]
             if axis.matrix and 2 * lanes < min(axis.size // 2, f.kernels.lanes):
                 lanes = 1
+            source, size = lines, lanes * line_bytes
+            if self.head_bytes:
+                taken = min(size, self.head_bytes)
+                if taken == size and lanes > 1:
+                    source = self.head
+                else:
+                    memcpy(lines, self.head, taken)
+                self.head += taken
+                self.head_bytes -= taken
             # A low-rate staircase leaves many lines empty.
-            if not all_zero(lines, lanes * line_bytes):
+            if all_zero(source, size):
+                clear(lines, size if source != lines else 0)
+            else:
                 strip = self.strip if lanes > 1 else lines
                 if lanes > 1:
-                    f.kernels.transpose(strip, lanes * f.width, lines, line_bytes, lanes, self.line)
+                    f.kernels.transpose(strip, lanes * f.width, source, line_bytes, lanes, self.line)
                 for a in range(self.split, self.ndim):
                     axis = &self.axes[a]
                     self.run_axis(a, strip, self.line // (axis.size * axis.inner), axis.inner * lanes)
                 if lanes > 1:
                     f.kernels.transpose(lines, line_bytes, strip, lanes * f.width, self.line, lanes)
-            lines += lanes * line_bytes
+            lines += size
             count -= lanes
 
     cdef void run_axis(self, int a, char *data, Py_ssize_t outer, Py_ssize_t inner) noexcept nogil:

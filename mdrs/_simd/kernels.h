@@ -41,13 +41,14 @@ typedef enum {
     MDRS_TRANSPOSED_ADD
 } mdrs_direction;
 
-/* Traffic with memory that a kernel carries on beside its arithmetic, which hides the wait. It is a copy that
- * touches no operand, or with `to` NULL a fetch into the cache, for which any address will do. A kernel does
- * none, some or all of it, and moves the fields on. */
+/* Traffic with memory that a kernel carries on beside its arithmetic, which hides the wait. A kernel does none,
+ * some or all of it, and moves the fields on. */
 typedef struct {
-    char *to;
-    uintptr_t from;
+    uintptr_t to, from;
     ptrdiff_t left;
+    /* A copy must touch no operand. Otherwise both ranges are fetched into the cache: any addresses will do,
+     * and `to` may be 0 for none. */
+    int is_copy;
 } mdrs_traffic;
 
 typedef struct mdrs_kernels mdrs_kernels;

@@ -6,15 +6,16 @@ INLINE void carry_traffic(mdrs_traffic *traffic, int bytes)
 {
     if (traffic->left < bytes)
         return;
-    char *to = traffic->to;
-    const uintptr_t from = traffic->from, fetched = from + (to ? COPY_LEAD : 0);
+    const uintptr_t to = traffic->to, from = traffic->from;
+    traffic->to += to ? bytes : 0;
     traffic->from += bytes;
     traffic->left -= bytes;
     UNROLL for (int at = 0; at < bytes; at += CACHE_LINE)
-        PREFETCH((const char *)(fetched + at));
-    if (to) {
-        traffic->to += bytes;
+        PREFETCH((const char *)(from + (traffic->is_copy ? COPY_LEAD : 0) + at));
+    if (traffic->is_copy)
         UNROLL for (int at = 0; at < bytes; at += VEC_BYTES)
-            vec_store(to + at, vec_load((const char *)from + at));
-    }
+            vec_store((char *)to + at, vec_load((const char *)from + at));
+    else if (to)
+        UNROLL for (int at = 0; at < bytes; at += CACHE_LINE)
+            PREFETCH((const char *)(to + at));
 }

@@ -4,25 +4,35 @@
  * from squares that lie one below the other, so every output row is a whole vector.
  */
 
+INLINE void zip_rows(int width, vec *x, int apart)
+{
+    const vec a = x[0], b = x[apart];
+    x[0] = width == 1 ? vec_zip8_low(a, b) : vec_zip16_low(a, b);
+    x[apart] = width == 1 ? vec_zip8_high(a, b) : vec_zip16_high(a, b);
+}
+
 INLINE void transpose_tile(int width, char *dst, ptrdiff_t dst_stride, const char *src, ptrdiff_t src_stride,
                            ptrdiff_t bytes)
 {
     const int side = 16 / width, rounds = width == 1 ? 4 : 3;
-    vec x[16], zipped[16];
-    UNROLL for (int i = 0; i < side; i++) {
-        src += i ? src_stride : 0;
-        FORGET(src);
-        x[i] = vec_load_pieces(src, side * src_stride);
-    }
-    UNROLL for (int round = 0; round < rounds; round++) {
-        UNROLL for (int i = 0; i < side / 2; i++) {
-            vec a = x[i], b = x[i + side / 2];
-            zipped[2 * i] = width == 1 ? vec_zip8_low(a, b) : vec_zip16_low(a, b);
-            zipped[2 * i + 1] = width == 1 ? vec_zip8_high(a, b) : vec_zip16_high(a, b);
+    vec x[16];
+    /* Loads and shuffles take turns, since they wait for different units. */
+    UNROLL for (int i = 0; i < side / 4; i++) {
+        const char *from = src + i * src_stride;
+        UNROLL for (int row = i; row < side; row += side / 4) {
+            from += row > i ? side / 4 * src_stride : 0;
+            FORGET(from);
+            x[row] = vec_load_pieces(from, side * src_stride);
         }
-        UNROLL for (int i = 0; i < side; i++)
-            x[i] = zipped[i];
+        UNROLL for (int half = 0; half < 2; half++)
+            zip_rows(width, x + i + half * side / 4, side / 2);
+        UNROLL for (int half = 0; half < 2; half++)
+            zip_rows(width, x + i + half * side / 2, side / 4);
     }
+    UNROLL for (int round = 2; round < rounds; round++)
+        UNROLL for (int i = 0; i < side; i++)
+            if (!(i & side >> (round + 1)))
+                zip_rows(width, x + i, side >> (round + 1));
     UNROLL for (int i = 0; i < side; i++) {
         dst += i ? dst_stride : 0;
         FORGET(dst);
