@@ -17,7 +17,9 @@ cdef class Subspace:
     cdef int bits
     cdef bint cantor
     cdef readonly object points
+    # A Cantor basis keeps one of these: its points in order, or for 16 bits the number of each point.
     cdef const ptrdiff_t *point_at
+    cdef const ptrdiff_t *number_of
     cdef uint16_t *twiddles
     cdef uint16_t vanishing[16][16]
     cdef uint16_t norm[16]
@@ -25,7 +27,7 @@ cdef class Subspace:
     cdef void evaluate(self, Rows data, Py_ssize_t size, Py_ssize_t n, char *tile, Traffic *traffic) noexcept nogil
     cdef void interpolate(self, Rows data, Py_ssize_t size, Py_ssize_t n, char *tile, Traffic *traffic) noexcept nogil
     cdef void add_block_sums(
-        self, char *sums, Rows block, int bits, Py_ssize_t number, Py_ssize_t n, char *tile, bint first,
+        self, char *sums, Rows rows, int bits, Py_ssize_t first, Py_ssize_t blocks, Py_ssize_t n, char *tile,
         Traffic *traffic,
     ) noexcept nogil
     cdef void convert(self, Direction direction, char *tile, int bits, Py_ssize_t n) noexcept nogil
@@ -39,7 +41,7 @@ cdef class Subspace:
         self, bint inverse, Rows coefficients, Rows values, Py_ssize_t node, Py_ssize_t n, char *tile,
         Traffic *traffic,
     ) noexcept nogil
-    cdef void cantor65536(self, bint inverse, Rows coefficients, Rows values, Py_ssize_t n, char *tile) noexcept nogil
+    cdef void cantor65536(self, bint inverse, char *tile, Py_ssize_t n, char *small) noexcept nogil
     cdef void forward(self, Rows dst, char *tile, int bits, Py_ssize_t node, Py_ssize_t n) noexcept nogil
     cdef void backward(
         self, Direction direction, char *dst, Rows src, char *tile, int bits, Py_ssize_t node, Py_ssize_t n,

@@ -73,11 +73,14 @@ cdef class Subspace:
         cdef uint32_t twiddle
         cdef uint16_t *level
         self.tables, self.f, self.bits, self.cantor, self.arena = tables, f, bits, cantor, Arena()
-        self.points = np.zeros(1, np.intp)
+        self.points = np.zeros(1 << bits, np.uint16)
         for i, element in enumerate(cantor_basis(f) if cantor else [1 << i for i in range(bits)]):
             at_basis[i] = element
-            self.points = np.concatenate([self.points, self.points ^ element])
-        self.point_at = <ptrdiff_t *>self.arena.hold(self.points, np.intp)
+            self.points[1 << i:2 << i] = self.points[:1 << i] ^ element
+        if cantor and bits == 16:
+            self.number_of = <ptrdiff_t *>self.arena.hold(np.argsort(self.points, kind="stable"), np.intp)
+        elif cantor:
+            self.point_at = <ptrdiff_t *>self.arena.hold(self.points, np.intp)
         self.twiddles = <uint16_t *>self.arena.zeros(sizeof(uint16_t) << bits)
 
         # The monic form of s_k has terms[i] at x^(2^i), and the value at_basis[i] at basis element i.
@@ -133,6 +136,7 @@ cdef class Subspace:
     cdef void whole_field(self, bint inverse, Rows data, Py_ssize_t n, char *tile, Traffic *traffic) noexcept nogil:
         """Either direction in a Cantor basis, whose order of points is undone by where rows are stored."""
         cdef Rows by_point = indexed(<void *>data.base, data.stride, self.point_at)
+        cdef Rows rows = strided(tile, n * self.f.width), by_number = indexed(tile, rows.stride, self.number_of)
         if self.bits <= REGISTER_BITS and inverse:
             self.butterflies(INVERSE_CANTOR, self.bits, data, by_point, 1, 1, n, traffic)
         elif self.bits <= REGISTER_BITS:
@@ -140,7 +144,9 @@ cdef class Subspace:
         elif self.bits == 8:
             self.cantor256(inverse, data, by_point, 1, n, tile, traffic)
         else:
-            self.cantor65536(inverse, data, by_point, n, tile)
+            copy_rows(self.f, by_number if inverse else rows, data, 1 << 16, n)
+            self.cantor65536(inverse, tile, n, tile + (rows.stride << 16))
+            copy_rows(self.f, data, rows if inverse else by_number, 1 << 16, n)
 
     cdef void cantor256(
         self, bint inverse, Rows coefficients, Rows values, Py_ssize_t node, Py_ssize_t n, char *tile,
@@ -168,40 +174,42 @@ cdef class Subspace:
         self.butterflies(FORWARD_CANTOR, 4, blocks, blocks, node, 1, 16 * n, traffic)
         self.butterflies(FORWARD_CANTOR, 4, values, rows, 16 * node, 16, n, traffic)
 
-    cdef void cantor65536(self, bint inverse, Rows coefficients, Rows values, Py_ssize_t n, char *tile) noexcept nogil:
-        """The same one size up: a Taylor expansion, and 256 points twice, each through a small tile."""
+    cdef void cantor65536(self, bint inverse, char *tile, Py_ssize_t n, char *small) noexcept nogil:
+        """The same one size up and in place: a Taylor expansion, and 256 points twice, each through a small tile.
+
+        Values are in the subspace's own order, which `number_of` undoes.
+        """
         cdef const GF *f = self.f
         cdef Py_ssize_t pitch = n * f.width, step, i
-        cdef char *small = tile + (pitch << 16)
-        cdef Rows across
+        cdef Rows rows
         if not inverse:
-            copy_rows(f, strided(tile, pitch), coefficients, 1 << 16, n)
             taylor(f, tile, 16, 8, n, False)
         for step in range(2):
             if step == inverse:
                 for i in range(256 * n // SMALL_LANES):
-                    across = strided(tile + i * SMALL_LANES * f.width, 256 * pitch)
-                    self.cantor256(inverse, across, across, 1, SMALL_LANES, small, NULL)
+                    rows = strided(tile + i * SMALL_LANES * f.width, 256 * pitch)
+                    self.cantor256(inverse, rows, rows, 1, SMALL_LANES, small, NULL)
             else:
                 for i in range(256):
-                    self.cantor256(
-                        inverse, strided(tile + 256 * i * pitch, pitch), rows_from(values, 256 * i), 256 + i, n,
-                        small, NULL,
-                    )
+                    rows = strided(tile + 256 * i * pitch, pitch)
+                    self.cantor256(inverse, rows, rows, 256 + i, n, small, NULL)
         if inverse:
             taylor(f, tile, 16, 8, n, True)
-            copy_rows(f, coefficients, strided(tile, pitch), 1 << 16, n)
 
     cdef void add_block_sums(
-        self, char *sums, Rows block, int bits, Py_ssize_t number, Py_ssize_t n, char *tile, bint first,
+        self, char *sums, Rows rows, int bits, Py_ssize_t first, Py_ssize_t blocks, Py_ssize_t n, char *tile,
         Traffic *traffic,
     ) noexcept nogil:
-        """Add to each sums[j] the rows of one block times X_j of their points; `first` overwrites.
+        """Add to each sums[j] the rows of some blocks, from number `first` on, times X_j of their points.
 
         `convert(TRANSPOSED, sums, ...)` then turns the sums over X_j into sums over x^j.
         """
-        cdef Py_ssize_t node = (1 << (self.bits - bits)) + number
-        self.backward(TRANSPOSED if first else TRANSPOSED_ADD, sums, block, tile, bits, node, n, traffic)
+        cdef Py_ssize_t node = (1 << (self.bits - bits)) + first, i
+        if bits <= REGISTER_BITS:
+            self.butterflies(TRANSPOSED_ADD, bits, strided(sums, n * self.f.width), rows, node, blocks, n, traffic)
+            return
+        for i in range(blocks):
+            self.backward(TRANSPOSED_ADD, sums, rows_from(rows, i << bits), tile, bits, node + i, n, traffic)
 
     cdef void convert(self, Direction direction, char *tile, int bits, Py_ssize_t n) noexcept nogil:
         """From monomials to the Lin-Chung-Han basis (FORWARD), its INVERSE, or its TRANSPOSED map."""

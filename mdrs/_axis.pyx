@@ -4,8 +4,8 @@ from cpython.pyport cimport PY_SSIZE_T_MAX
 from libc.stdint cimport uint32_t, uint64_t
 
 from mdrs._gf cimport (
-    TRANSPOSED, add, bytes_from, copy_rows, div, get, indexed, matmul, mul, muladd, put, row, rows_from, scale, strided,
-    whole_lanes,
+    TRANSPOSED, add, bytes_from, combine, copy_rows, div, get, indexed, matmul, mul, muladd, put, row, rows_from, scale,
+    strided, whole_lanes,
 )
 from mdrs._memory cimport clear
 
@@ -175,7 +175,8 @@ cdef class Axis:
     ) noexcept nogil:
         cdef const GF *f = self.f
         cdef int bits = bits_for(count)
-        cdef Py_ssize_t height = 1 << bits, most = fft_lanes(height * f.width), lanes, pitch, block, start, i, position
+        cdef Py_ssize_t height = 1 << bits, most = fft_lanes(height * f.width), lanes, pitch, start, i, position
+        cdef Py_ssize_t block, blocks
         cdef Py_ssize_t first_block = (self.offset + low) >> bits, last_block = (self.offset + high - 1) >> bits
         cdef const int32_t *in_order = self.position_in_order
         cdef char *sums = scratch
@@ -187,10 +188,12 @@ cdef class Axis:
             lanes = min(n, most)
             pitch = lanes * f.width
             tile = sums + height * pitch
-            for block in range(first_block, last_block + 1):
+            clear(sums, height * pitch)
+            block = first_block
+            while block <= last_block:
                 start = (block << bits) - self.offset
                 if in_order or self.weighted or start < low or start + height > high:
-                    rows = strided(tile, pitch)
+                    rows, blocks = strided(tile, pitch), 1
                     for i in range(height):
                         position = in_order[(block << bits) + i] if in_order else start + i
                         if low <= position < high:
@@ -198,8 +201,9 @@ cdef class Axis:
                         else:
                             clear(tile + i * pitch, pitch)
                 else:
-                    rows = rows_from(src, start - low)
-                self.subspace.add_block_sums(sums, rows, bits, block, lanes, tile, block == first_block, traffic)
+                    rows, blocks = rows_from(src, start - low), (high - start) >> bits
+                self.subspace.add_block_sums(sums, rows, bits, block, blocks, lanes, tile, traffic)
+                block += blocks
             self.subspace.convert(TRANSPOSED, sums, bits, lanes)
             copy_rows(f, dst, strided(sums, pitch), count, lanes)
             src, dst = bytes_from(src, pitch), bytes_from(dst, pitch)
@@ -240,10 +244,7 @@ cdef class Axis:
         cdef Py_ssize_t i, j
         cdef uint32_t term
         if self.columns:
-            matmul(
-                f, strided(sums, 0), values, 0, indexed(self.columns, self.columns_stride, positions),
-                1, size, whole_lanes(f, count), False,
-            )
+            combine(f, sums, values, indexed(self.columns, self.columns_stride, positions), size, whole_lanes(f, count))
             return
         clear(sums, count * f.width)
         for i in range(size):
@@ -257,10 +258,7 @@ cdef class Axis:
         cdef const GF *f = self.f
         cdef Py_ssize_t first, low = 0, depth, n
         if self.powers:
-            matmul(
-                f, strided(dst, 0), poly, 0, strided(self.powers, self.powers_stride),
-                1, terms, whole_lanes(f, self.size), False,
-            )
+            combine(f, dst, poly, strided(self.powers, self.powers_stride), terms, whole_lanes(f, self.size))
             return
         while low < self.size:
             n, first = min(BLOCK, self.size - low), 0

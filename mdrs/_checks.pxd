@@ -1,10 +1,7 @@
 from libc.stdint cimport int64_t
 
-from mdrs._gf cimport GF, Tables
+from mdrs._gf cimport GF, MAX_AXES, Tables
 from mdrs._memory cimport Arena
-
-cdef enum:
-    MAX_AXES = 32
 
 # A point of the grid, its coordinates packed into bit fields with the first axis highest.
 ctypedef int64_t Point

@@ -2,8 +2,8 @@ cimport cython
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int32_t, uint16_t, uint32_t
 
-from mdrs._checks cimport MAX_AXES, Checks, Point
-from mdrs._gf cimport GF
+from mdrs._checks cimport Checks, Point
+from mdrs._gf cimport GF, MAX_AXES
 from mdrs._line cimport LineDecoder
 from mdrs._memory cimport Arena
 

@@ -25,7 +25,7 @@ def _coprime_factors(number: int) -> list[int]:
     return factors
 
 
-class Correlator:
+class FloatCorrelator:
     """out[i] = sum of taps[j] * signal[i + j] in the field, for a fixed signal.
 
     Symbols are split into limbs below 256: digits in base p, or bytes in a prime field. The integer sums
@@ -66,7 +66,7 @@ class ChirpDFT:
         steps = np.arange(2 * self.period, dtype=np.int64)
         chirp = field.exp[steps * (steps - 1) // 2 % self.period]
         self.unchirp = field.inv(chirp[: self.period])
-        self.with_chirp = Correlator(field, chirp, self.period, self.period)
+        self.with_chirp = FloatCorrelator(field, chirp, self.period, self.period)
 
     def __call__(self, lines: Symbols, inputs: Places, outputs: Places) -> Symbols:
         """The sums j in `outputs`, for lines that hold the terms i in `inputs`; the other terms are zero."""
@@ -76,43 +76,78 @@ class ChirpDFT:
 
 
 class MixedRadixDFT:
-    """Good and Thomas's method: over coprime factors of the length, it is a transform on a grid."""
+    """Good and Thomas's method: over coprime factors of the length, it is a transform on a grid.
 
-    def __init__(self, field: Field) -> None:
-        self.field, self.period = field, field.order - 1
-        shape = _coprime_factors(self.period)
+    The length divides that of the whole transform, and g is raised to their quotient.
+    """
+
+    def __init__(self, field: Field, length: int) -> None:
+        self.field, self.length = field, length
+        shape = _coprime_factors(length)
         maps = []
         for size in shape:
-            matrix = field.exp[np.outer(range(size), range(size)) % size * (self.period // size)]
+            matrix = field.exp[np.outer(range(size), range(size)) % size * ((field.order - 1) // size)]
             maps.append((matrix, matrix))
         self.workers = Pool(partial(Transform, field._tables, shape, maps, False))
-        term_at = np.array([self.period // size for size in shape]) @ np.indices(shape).reshape(
-            len(shape), -1
-        )
-        self.place_of_term = np.argsort(term_at % self.period)
-        steps = np.arange(self.period)
+        term_at = np.array([length // size for size in shape]) @ np.indices(shape).reshape(len(shape), -1)
+        self.place_of_term = np.argsort(term_at % length)
+        steps = np.arange(length)
         self.place_of_sum = sum(steps % size * prod(shape[axis + 1 :]) for axis, size in enumerate(shape))
 
     def __call__(self, lines: Symbols, inputs: Places, outputs: Places) -> Symbols:
         """As for `ChirpDFT`."""
-        grids = np.zeros((len(lines), self.period), self.field.dtype)
-        grids[:, self.place_of_term[inputs]] = lines
+        grids = np.zeros((len(lines), self.length), self.field.dtype)
+        places = self.place_of_term[inputs]
+        for grid, line in zip(grids, lines, strict=True):  # lines are long, and NumPy is slower in two dimensions
+            grid[places] = line
         worker = self.workers.take()
         worker.apply(as_bytes(grids))
         self.workers.give_back(worker)
         return grids.take(np.take(self.place_of_sum, outputs), axis=1)
 
 
-def _costs(field: Field) -> tuple[int, int]:
-    """Rough costs for each element, by mixed radix and by chirp, in multiply-adds of a matrix product."""
-    factors = sum(_coprime_factors(field.order - 1))
-    return (factors + 300, 2500) if field.degree == 1 else (factors + 20, 128 * field.degree)
+class FieldCorrelator:
+    """As `FloatCorrelator`, by transforms in the field.
+
+    There are `size` taps and outputs, and nothing wraps around in a transform of 2 * size - 1 terms or more.
+    """
+
+    def __init__(self, dft: MixedRadixDFT, signal: Symbols, size: int) -> None:
+        self.dft, self.steps = dft, np.arange(dft.length)
+        self.backwards = -self.steps[:size] % dft.length
+        spectrum = dft(signal[None], self.steps[: len(signal)], self.steps)
+        self.spectrum = dft.field.div(spectrum, dft.length % dft.field.characteristic)
+
+    def __call__(self, taps: Symbols) -> Symbols:
+        product = self.dft.field.mul(self.dft(taps, self.backwards, self.steps), self.spectrum)
+        return self.dft(product, self.steps, self.backwards)
+
+
+# Costs are rough, and count multiply-adds of a matrix product.
+def _mixed_radix_cost(field: Field, length: int) -> int:
+    return length * (sum(_coprime_factors(length)) + (300 if field.degree == 1 else 20))
+
+
+def _float_cost(field: Field, size: int) -> int:
+    """For as many taps and outputs as `size`."""
+    return size * (2500 if field.degree == 1 else 128 * field.degree)
 
 
 def dft_cost(field: Field) -> int:
-    return field.order * min(_costs(field))
+    return min(_mixed_radix_cost(field, field.order - 1), _float_cost(field, field.order - 1))
 
 
 def best_dft(field: Field) -> MixedRadixDFT | ChirpDFT:
-    by_mixed_radix, by_chirp = _costs(field)
-    return MixedRadixDFT(field) if by_mixed_radix <= by_chirp else ChirpDFT(field)
+    period = field.order - 1
+    return MixedRadixDFT(field, period) if dft_cost(field) < _float_cost(field, period) else ChirpDFT(field)
+
+
+def best_correlator(field: Field, signal: Symbols) -> FieldCorrelator | FloatCorrelator:
+    """For as many taps and outputs as the signal has terms. Zeros follow those."""
+    size, period = len(signal), field.order - 1
+    lengths = [period // i for i in range(1, period // (2 * size - 1) + 1) if period % i == 0]
+    length = min(lengths, key=partial(_mixed_radix_cost, field), default=0)
+    # It takes two transforms. Outside prime fields, moving and multiplying the terms costs more than they do.
+    if length and (2 if field.degree == 1 else 5) * _mixed_radix_cost(field, length) < _float_cost(field, size):
+        return FieldCorrelator(MixedRadixDFT(field, length), signal, size)
+    return FloatCorrelator(field, signal, size, size)

@@ -4,6 +4,9 @@ from libc.string cimport memcpy
 
 from mdrs._memory cimport Arena
 
+cdef enum:
+    MAX_AXES = 32
+
 
 cdef extern from "kernels.h" nogil:
     ctypedef struct Rows "mdrs_rows":
@@ -34,6 +37,7 @@ cdef extern from "kernels.h" nogil:
         void (*matmul)(
             const GF *, Rows, const void *, ptrdiff_t, Rows, ptrdiff_t, ptrdiff_t, ptrdiff_t, int
         ) noexcept nogil
+        void (*combine)(const GF *, void *, const void *, const Rows *, ptrdiff_t, ptrdiff_t) noexcept nogil
         void (*butterflies)(
             const GF *, Direction, int, Rows, Rows, const uint16_t *, ptrdiff_t, ptrdiff_t, ptrdiff_t, Traffic *
         ) noexcept nogil
@@ -111,6 +115,12 @@ cdef inline void matmul(
     Py_ssize_t m, Py_ssize_t k, Py_ssize_t n, bint accumulate,
 ) noexcept nogil:
     f.kernels.matmul(f, dst, matrix, matrix_stride, src, m, k, n, accumulate)
+
+
+cdef inline void combine(
+    const GF *f, void *dst, const void *factors, Rows src, Py_ssize_t k, Py_ssize_t n
+) noexcept nogil:
+    f.kernels.combine(f, dst, factors, &src, k, n)
 
 
 cdef inline void copy_rows(const GF *f, Rows dst, Rows src, Py_ssize_t count, Py_ssize_t n) noexcept nogil:

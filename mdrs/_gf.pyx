@@ -13,7 +13,10 @@ cdef extern from "kernels.h" nogil:
 
     const mdrs_backend *mdrs_usable_backend(int)
 
-ctypedef uint32_t (*Operation)(const GF *, uint32_t, uint32_t) noexcept nogil
+
+def max_axes():
+    """The compiled parts have room for this many."""
+    return MAX_AXES
 
 
 def usable_backends():
@@ -100,13 +103,16 @@ cdef class Tables:
         f.kernels.fill_constants(f, constants)
         f.constants = constants
 
-    def combine(self, str operation, const uint8_t[::1] a, const uint8_t[::1] b, uint8_t[::1] out):
+    def elementwise(self, str operation, const uint8_t[::1] a, const uint8_t[::1] b, uint8_t[::1] out):
         """Add, sub, mul or div two arrays of symbols, all three given as bytes."""
-        cdef const GF *f = &self.field
-        cdef Operation apply = (
-            add if operation == "add" else sub if operation == "sub" else mul if operation == "mul" else div
-        )
+        cdef GF f = self.field
+        cdef int which = ("add", "sub", "mul", "div").index(operation)
+        cdef uint32_t x, y
         cdef Py_ssize_t i
         with nogil:
             for i in range(out.shape[0] // f.width):
-                put(f, &out[0], i, apply(f, get(f, &a[0], i), get(f, &b[0], i)))
+                x, y = get(&f, &a[0], i), get(&f, &b[0], i)
+                if which < 2:
+                    put(&f, &out[0], i, sub(&f, x, y) if which else add(&f, x, y))
+                else:
+                    put(&f, &out[0], i, mul(&f, x, y) if which == 2 else div(&f, x, y))

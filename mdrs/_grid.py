@@ -10,14 +10,14 @@ from mdrs import _lagrange
 from mdrs._additive import Subspace
 from mdrs._arguments import Symbols, as_bytes, brief, integer, symbols
 from mdrs._dft import dft_cost
-from mdrs._gf import Tables
+from mdrs._gf import Tables, max_axes
 from mdrs._long_axis import LongAxis
 from mdrs._memory import aligned_empty
 from mdrs._transform import Transform
 from mdrs._workers import Pool, checked_threads
 from mdrs.field import Field, FieldLike, as_field
 
-MAX_AXES = 32
+MAX_AXES = max_axes()
 MAX_POINTS = 1 << 31
 _ALWAYS_MATRIX = 256
 _MAX_MATRIX_AXIS = 2048

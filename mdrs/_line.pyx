@@ -8,7 +8,7 @@ cimport cython
 from libc.stdint cimport uint32_t
 from libc.string cimport memchr, memcpy
 
-from mdrs._gf cimport add, div, get, matmul, mul, muladd, neg, put, strided, whole_lanes
+from mdrs._gf cimport add, combine, div, get, matmul, mul, muladd, neg, put, strided, whole_lanes
 from mdrs._memory cimport all_zero, clear
 from mdrs._roots cimport find_roots, roots_scratch_bytes
 
@@ -49,8 +49,8 @@ cdef inline void correlate(
     """dst[i] = sum of taps[j] * signal[i + j]."""
     cdef Py_ssize_t i, j
     cdef uint32_t total
-    if tap_count * n > 2 * SHORT:
-        matmul(f, strided(dst, 0), taps, 0, strided(signal, f.width), 1, tap_count, whole_lanes(f, n), False)
+    if tap_count * n > SHORT // 2:
+        combine(f, dst, taps, strided(signal, f.width), tap_count, whole_lanes(f, n))
         return
     for i in range(n):
         total = 0

@@ -1,10 +1,12 @@
 """The transform along an odd axis too long for a matrix, through the Fourier transform of the whole field."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from mdrs import _lagrange
 from mdrs._arguments import Symbols
-from mdrs._dft import Correlator, best_dft
+from mdrs._dft import best_correlator, best_dft
 from mdrs._lazy import lazy
 from mdrs.field import Field
 
@@ -33,11 +35,11 @@ class LongAxis:
         return coefficients
 
     @lazy
-    def _partial(self) -> tuple[Symbols, Correlator]:
+    def _partial(self) -> tuple[Symbols, Callable[[Symbols], Symbols]]:
         """The weights, and correlation with the vanishing polynomial from its linear term on."""
         field, size = self.field, self.size
         vanishing = self._interpolate_everywhere(_lagrange.vanishing_values(field, size)[None])[0]
-        return _lagrange.weights(field, size), Correlator(field, vanishing[1 : size + 1], size, size)
+        return _lagrange.weights(field, size), best_correlator(field, vanishing[1 : size + 1])
 
     def _evaluate(self, lines: Symbols) -> Symbols:
         folded = lines[:, : self.period].copy()

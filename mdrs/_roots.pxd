@@ -9,7 +9,7 @@ from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport uint32_t
 from libc.string cimport memcpy
 
-from mdrs._gf cimport GF, div, get, matmul, mul, muladd, put, scale, strided
+from mdrs._gf cimport GF, combine, div, get, mul, muladd, put, scale, strided
 from mdrs._memory cimport all_zero, clear
 
 
@@ -93,7 +93,7 @@ cdef inline bint find_roots(
         for i in range(f.degree):
             put(f, conjugates, i, element)
             element = mul(f, element, element)
-        matmul(f, strided(trace, 0), conjugates, 0, strided(powers, pitch), 1, f.degree, degree, False)
+        combine(f, trace, conjugates, strided(powers, pitch), f.degree, degree)
         at = 0
         while at < degree:
             size = roots[at]

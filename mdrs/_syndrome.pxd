@@ -1,7 +1,7 @@
 from libc.stddef cimport ptrdiff_t
 
-from mdrs._checks cimport MAX_AXES, Checks
-from mdrs._gf cimport GF, Rows, Traffic
+from mdrs._checks cimport Checks
+from mdrs._gf cimport GF, MAX_AXES, Rows, Traffic
 from mdrs._memory cimport Arena
 
 cdef struct Box:

@@ -1,8 +1,7 @@
-from mdrs._gf cimport GF, Tables, Traffic
-from mdrs._memory cimport Arena
+cimport cython
 
-cdef enum:
-    MAX_AXES = 32
+from mdrs._gf cimport GF, MAX_AXES, Tables, Traffic
+from mdrs._memory cimport Arena
 
 cdef struct AxisMap:
     Py_ssize_t size
@@ -13,12 +12,15 @@ cdef struct AxisMap:
     const char *transposed
 
 
+@cython.final
 cdef class Transform:
     cdef Tables tables
     cdef const GF *f
     cdef Arena arena
     cdef list maps
     cdef bint inverse
+    cdef bint has_planes  # the last two axes are all of GF(256)
+    cdef bint has_longest_lines  # the last axis is all of GF(65536)
     cdef AxisMap axes[MAX_AXES]
     cdef int ndim, split
     cdef Py_ssize_t size, line, strip_lines, group
@@ -31,5 +33,8 @@ cdef class Transform:
     cdef void run(self, char *words, Py_ssize_t count, const char *head, Py_ssize_t head_bytes) noexcept nogil
     cdef void fetch(self, const void *first, const void *second, Py_ssize_t size) noexcept nogil
     cdef void run_from(self, int axis, char *grids, Py_ssize_t count) noexcept nogil
+    cdef const char *input_for(self, char *lines, Py_ssize_t size, bint in_place) noexcept nogil
+    cdef void turn(self, char *dst, char *src) noexcept nogil
+    cdef void run_longest_lines(self, char *lines, const char *source, Py_ssize_t lanes) noexcept nogil
     cdef void run_strips(self, char *lines, Py_ssize_t count) noexcept nogil
     cdef void run_axis(self, int axis, char *data, Py_ssize_t outer, Py_ssize_t inner) noexcept nogil

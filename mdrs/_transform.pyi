@@ -1,14 +1,13 @@
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, final
 
 import numpy as np
 from numpy.typing import NDArray
-from typing_extensions import disjoint_base
 
 from mdrs._additive import Subspace
 from mdrs._gf import Tables
 
-@disjoint_base
+@final
 class Transform:
     def __init__(
         self,

@@ -4,11 +4,12 @@ The kernels want long rows. A leading axis has them: the axes behind it are its 
 short together to be lanes, form a line; a strip of lines is transposed, so that the lines become the lanes.
 """
 
+cimport cython
 from libc.stdint cimport uint8_t, uintptr_t
 from libc.string cimport memcpy
 
 from mdrs._additive cimport SMALL_TILE_SYMBOLS, Subspace
-from mdrs._gf cimport Rows, copy_rows, matmul, start_fetch, strided
+from mdrs._gf cimport Rows, copy_rows, indexed, matmul, rows_from, start_fetch, strided
 from mdrs._memory cimport all_zero, clear
 
 cdef enum:
@@ -16,6 +17,8 @@ cdef enum:
     TILE_BYTES = 16 << 10  # half of a first-level cache
     CACHED_BYTES = 128 << 10  # this much is finished on all axes before going on
     MAX_STRIP_BYTES = 8 << 20
+    SIDE = 256  # of a plane
+    LONGEST = 1 << 16
 
 
 cdef inline Py_ssize_t lanes_for(Py_ssize_t column_bytes) noexcept nogil:
@@ -25,6 +28,7 @@ cdef inline Py_ssize_t lanes_for(Py_ssize_t column_bytes) noexcept nogil:
     return max(1, TILE_BYTES // column_bytes // MIN_LANES) * MIN_LANES
 
 
+@cython.final
 cdef class Transform:
     """One direction of the transform, with scratch for one thread.
 
@@ -51,11 +55,14 @@ cdef class Transform:
                 axis.matrix = <char *>self.arena.hold(maps[a][0], None)
                 axis.transposed = <char *>self.arena.hold(maps[a][1], None)
                 axis.tile_rows = axis.size
-            if axis.tile_rows:
+            if a == self.ndim - 1 and axis.subspace and axis.size == LONGEST:
+                self.has_longest_lines, tile_symbols = True, LONGEST
+            elif axis.tile_rows:
                 tile_symbols = max(tile_symbols, axis.tile_rows * lanes_for(axis.tile_rows * width))
         self.strip_lines = lanes_for(self.line * width)
         self.group = max(1, self.strip_lines * self.line // self.size)
-        self.strip = <char *>self.arena.zeros(self.strip_lines * self.line * width)
+        self.has_planes = self.f.order == SIDE and tuple(shape)[max(0, self.ndim - 2):] == (SIDE, SIDE)
+        self.strip = <char *>self.arena.zeros(SIDE * SIDE if self.has_planes else self.strip_lines * self.line * width)
         self.tile = <char *>self.arena.zeros((tile_symbols + SMALL_TILE_SYMBOLS) * width)
 
     def apply(self, uint8_t[:, ::1] words):
@@ -66,7 +73,7 @@ cdef class Transform:
             self.run(<char *>&words[0, 0], words.shape[0], NULL, 0)
 
     cdef void run(self, char *words, Py_ssize_t count, const char *head, Py_ssize_t head_bytes) noexcept nogil:
-        """The first `head_bytes` of the words are read from `head` instead, which saves the caller a copy."""
+        """Evaluation can read the first `head_bytes` of the words from `head`, which saves the caller a copy."""
         self.head, self.head_bytes = head, head_bytes
         self.run_from(0, words, count)
 
@@ -76,6 +83,12 @@ cdef class Transform:
 
     cdef void run_from(self, int axis, char *grids, Py_ssize_t count) noexcept nogil:
         """Transform `count` grids made of this axis and the later ones."""
+        cdef Py_ssize_t plane
+        if self.has_planes and axis == self.ndim - 2:
+            for plane in range(count):
+                self.turn(self.strip, grids + plane * SIDE * SIDE)
+                self.turn(grids + plane * SIDE * SIDE, self.strip)
+            return
         if axis == self.split:
             self.run_strips(grids, count)
             return
@@ -88,9 +101,64 @@ cdef class Transform:
             self.run_axis(axis, grids + first * grid_bytes, part, inner)
             first += part
 
+    cdef const char *input_for(self, char *lines, Py_ssize_t size, bint in_place) noexcept nogil:
+        """Where to read these lines, which come next in the words: from the head, or where they lie."""
+        cdef const char *head = self.head
+        cdef Py_ssize_t taken = min(size, self.head_bytes)
+        if not taken:
+            return lines
+        self.head += taken
+        self.head_bytes -= taken
+        if taken == size and not in_place:
+            return head
+        memcpy(lines, head, taken)
+        return lines
+
+    cdef void turn(self, char *dst, char *src) noexcept nogil:
+        """Transform one axis of a plane, and transpose it. Twice is both axes, with only the tile kept in cache."""
+        cdef const GF *f = self.f
+        cdef void *subspace = self.axes[self.ndim - 1].subspace
+        cdef Rows tile = strided(self.tile, MIN_LANES), columns
+        cdef const char *lines
+        cdef Py_ssize_t first, i
+        for i in range(SIDE // MIN_LANES):
+            first = i * MIN_LANES
+            columns = indexed((src if self.inverse else dst) + first, SIDE, (<Subspace>subspace).point_at)
+            if self.inverse:
+                (<Subspace>subspace).cantor256(True, tile, columns, 1, MIN_LANES, self.tile, &self.traffic)
+                f.kernels.transpose(dst + first * SIDE, SIDE, self.tile, MIN_LANES, SIDE, MIN_LANES)
+                continue
+            lines = src + first * SIDE
+            if src != self.strip:
+                lines = self.input_for(src + first * SIDE, MIN_LANES * SIDE, False)
+            if all_zero(lines, MIN_LANES * SIDE):
+                copy_rows(f, columns, strided(lines, 0), SIDE, MIN_LANES)
+            else:
+                f.kernels.transpose(self.tile, MIN_LANES, lines, SIDE, MIN_LANES, SIDE)
+                (<Subspace>subspace).cantor256(False, tile, columns, 1, MIN_LANES, self.tile, &self.traffic)
+
+    cdef void run_longest_lines(self, char *lines, const char *source, Py_ssize_t lanes) noexcept nogil:
+        """A strip of these is too large to have a second one as its tile. Values are sorted as they come or go."""
+        cdef const GF *f = self.f
+        cdef void *subspace = self.axes[self.ndim - 1].subspace
+        cdef Py_ssize_t pitch = lanes * f.width, stride = LONGEST * f.width, i
+        cdef Rows values = indexed(self.strip, pitch, (<Subspace>subspace).number_of), tile = strided(self.tile, pitch)
+        if self.inverse:
+            for i in range(LONGEST // SIDE):
+                f.kernels.transpose(self.tile, pitch, source + i * SIDE * f.width, stride, lanes, SIDE)
+                copy_rows(f, rows_from(values, i * SIDE), tile, SIDE, lanes)
+            (<Subspace>subspace).cantor65536(True, self.strip, lanes, self.tile)
+            f.kernels.transpose(lines, stride, self.strip, pitch, LONGEST, lanes)
+        else:
+            f.kernels.transpose(self.strip, pitch, source, stride, lanes, LONGEST)
+            (<Subspace>subspace).cantor65536(False, self.strip, lanes, self.tile)
+            for i in range(LONGEST // SIDE):
+                copy_rows(f, tile, rows_from(values, i * SIDE), SIDE, lanes)
+                f.kernels.transpose(lines + i * SIDE * f.width, stride, self.tile, pitch, SIDE, lanes)
+
     cdef void run_strips(self, char *lines, Py_ssize_t count) noexcept nogil:
         cdef const GF *f = self.f
-        cdef Py_ssize_t line_bytes = self.line * f.width, lanes, size, taken
+        cdef Py_ssize_t line_bytes = self.line * f.width, lanes, size
         cdef const AxisMap *axis
         cdef const char *source
         cdef char *strip
@@ -100,18 +168,13 @@ cdef class Transform:
             axis = &self.axes[self.ndim - 1]
             if axis.matrix and 2 * lanes < min(axis.size // 2, f.kernels.lanes):
                 lanes = 1
-            source, size = lines, lanes * line_bytes
-            if self.head_bytes:
-                taken = min(size, self.head_bytes)
-                if taken == size and lanes > 1:
-                    source = self.head
-                else:
-                    memcpy(lines, self.head, taken)
-                self.head += taken
-                self.head_bytes -= taken
+            size = lanes * line_bytes
+            source = self.input_for(lines, size, lanes == 1)
             # A low-rate staircase leaves many lines empty.
             if all_zero(source, size):
                 clear(lines, size if source != lines else 0)
+            elif self.has_longest_lines and lanes > 1:
+                self.run_longest_lines(lines, source, lanes)
             else:
                 strip = self.strip if lanes > 1 else lines
                 if lanes > 1:

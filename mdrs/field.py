@@ -105,7 +105,7 @@ class Field:
         if operation == "div" and not right.all():
             raise ZeroDivisionError(f"0 has no inverse in GF({self._order})")
         out = np.empty(left.shape, self._dtype)
-        self._tables.combine(operation, *(x.ravel().view(np.uint8) for x in (left, right, out)))
+        self._tables.elementwise(operation, *(x.ravel().view(np.uint8) for x in (left, right, out)))
         return out[()]
 
     def add(self, a: ArrayLike, b: ArrayLike) -> Symbols:

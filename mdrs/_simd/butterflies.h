@@ -99,10 +99,11 @@ INLINE void FN(butterfly_blocks)(const mdrs_field *field, mdrs_rows dst, mdrs_ro
     for (ptrdiff_t block = 0; block < blocks; block++, node++) {
         char *to[FEW_ROWS], *from[FEW_ROWS];
         const uint32_t top_twiddle = twiddles[node];
+        const ptrdiff_t first = block * count, first_of_dst = kind == MDRS_TRANSPOSED && variant ? 0 : first;
         if (count <= FEW_ROWS)
             UNROLL for (int i = 0; i < count; i++) {
-                to[i] = mdrs_row(dst, block * count + i);
-                from[i] = mdrs_row(src, block * count + i);
+                to[i] = mdrs_row(dst, first_of_dst + i);
+                from[i] = mdrs_row(src, first + i);
             }
         for (ptrdiff_t at = 0; at < bytes; at += BLOCK_BYTES) {
             FN(block) x[16];
@@ -110,9 +111,9 @@ INLINE void FN(butterfly_blocks)(const mdrs_field *field, mdrs_rows dst, mdrs_ro
                 carry_traffic(traffic, share);
             /* The processor does not foresee the reading of scattered shards. */
             if (kind == MDRS_TRANSPOSED && src.index && !traffic)
-                FN(move_column)(x, src, from, block << levels, count, at, LOAD_AND_FETCH);
+                FN(move_column)(x, src, from, first, count, at, LOAD_AND_FETCH);
             else
-                FN(move_column)(x, src, from, block << levels, count, at, LOAD);
+                FN(move_column)(x, src, from, first, count, at, LOAD);
             if (kind == MDRS_FORWARD && variant)
                 FN(convert)(x, levels, 0);
             UNROLL for (int step = 0; step < levels; step++) {
@@ -125,8 +126,8 @@ INLINE void FN(butterfly_blocks)(const mdrs_field *field, mdrs_rows dst, mdrs_ro
             if (kind == MDRS_INVERSE && variant)
                 FN(convert)(x, levels, 1);
             if (kind == MDRS_TRANSPOSED && variant)
-                FN(move_column)(x, dst, to, block << levels, count, at, LOAD_AND_ADD);
-            FN(move_column)(x, dst, to, block << levels, count, at, STORE);
+                FN(move_column)(x, dst, to, first_of_dst, count, at, LOAD_AND_ADD);
+            FN(move_column)(x, dst, to, first_of_dst, count, at, STORE);
         }
     }
 }
@@ -172,7 +173,7 @@ KERNEL void FN(butterflies)(const mdrs_field *f, mdrs_direction direction, int l
             FN(store)((char *)padded[i], FN(load)(mdrs_row(src, block * count + i) + whole, tail), BLOCK_BYTES);
         run(f, &rows, &rows, twiddles, node + block, 1, BLOCK_BYTES, variant && !adding, NULL);
         for (int i = 0; i < count; i++) {
-            char *to = mdrs_row(dst, block * count + i) + whole;
+            char *to = mdrs_row(dst, adding ? i : block * count + i) + whole;
             FN(block) x = FN(load)((char *)padded[i], BLOCK_BYTES);
             FN(store)(to, adding ? FN(add)(x, FN(load)(to, tail)) : x, tail);
         }

@@ -38,7 +38,7 @@ typedef enum {
     MDRS_INVERSE,
     MDRS_INVERSE_CANTOR,
     MDRS_TRANSPOSED, /* the transpose of MDRS_FORWARD */
-    MDRS_TRANSPOSED_ADD
+    MDRS_TRANSPOSED_ADD /* the same, with every block added to the first block of dst */
 } mdrs_direction;
 
 /* Traffic with memory that a kernel carries on beside its arithmetic, which hides the wait. A kernel does none,
@@ -75,14 +75,17 @@ struct mdrs_kernels {
     /* dst (m by n) = matrix (m by k) * src (k by n), or += with `add`. */
     void (*matmul)(const mdrs_field *f, mdrs_rows dst, const void *matrix, ptrdiff_t matrix_stride,
                    mdrs_rows src, ptrdiff_t m, ptrdiff_t k, ptrdiff_t n, int add);
+    /* The same for one row of dst, with less to set up: dst = the sum of factors[j] * row j of src. */
+    void (*combine)(const mdrs_field *f, void *dst, const void *factors, const mdrs_rows *src, ptrdiff_t k,
+                    ptrdiff_t n);
     /* One to four levels of the additive FFT on each of `blocks` runs of 2^levels rows; dst may be src. The
      * twiddles are a binary heap, and node + i is the top one of block i. `traffic` may be NULL.
      * Characteristic 2 only. */
     void (*butterflies)(const mdrs_field *f, mdrs_direction direction, int levels, mdrs_rows dst,
                         mdrs_rows src, const uint16_t *twiddles, ptrdiff_t node, ptrdiff_t blocks, ptrdiff_t n,
                         mdrs_traffic *traffic);
-    /* Expands 256 rows of coefficients in powers of x^16 + x, or undoes that. Rows are at least 64 bytes long,
-     * and dst does not overlap src. Characteristic 2 only. */
+    /* Expands 256 rows of coefficients in powers of x^16 + x, or undoes that. Rows are at least 64 bytes long.
+     * dst does not overlap src, or is src with rows of just 64 bytes. Characteristic 2 only. */
     void (*taylor256)(void *dst, ptrdiff_t dst_stride, const void *src, ptrdiff_t src_stride, ptrdiff_t bytes,
                       int undo);
     /* src has `rows` rows of `columns` symbols. */

@@ -50,7 +50,7 @@ KERNEL void FN(muladd)(const mdrs_field *f, void *dst, const void *src, uint32_t
 
 /* `height` rows by `blocks` blocks of the product, summed in registers. */
 INLINE void FN(matmul_tile)(const mdrs_field *f, char *const *dst, const char *matrix, ptrdiff_t matrix_stride,
-                            const char *const *src, ptrdiff_t k, ptrdiff_t at, int add, int height, int blocks,
+                            mdrs_rows src, ptrdiff_t k, ptrdiff_t at, int add, int height, int blocks,
                             ptrdiff_t bytes)
 {
     FN(block) sum[4][2 * BLOCKS_AT_ONCE];
@@ -60,7 +60,7 @@ INLINE void FN(matmul_tile)(const mdrs_field *f, char *const *dst, const char *m
     for (ptrdiff_t j = 0; j < k; j++) {
         FN(input) x[2 * BLOCKS_AT_ONCE];
         UNROLL for (int b = 0; b < blocks; b++)
-            x[b] = FN(prepare)(FN(load)(src[j] + at + b * BLOCK_BYTES, bytes));
+            x[b] = FN(prepare)(FN(load)(mdrs_row(src, j) + at + b * BLOCK_BYTES, bytes));
         UNROLL for (int i = 0; i < height; i++) {
             SYMBOL c;
             memcpy(&c, matrix + i * matrix_stride + j * WIDTH, sizeof c);
@@ -75,7 +75,7 @@ INLINE void FN(matmul_tile)(const mdrs_field *f, char *const *dst, const char *m
 }
 
 INLINE void FN(matmul_band)(const mdrs_field *f, mdrs_rows dst, ptrdiff_t row, const char *matrix,
-                            ptrdiff_t matrix_stride, const char *const *src, ptrdiff_t k, ptrdiff_t at,
+                            ptrdiff_t matrix_stride, mdrs_rows src, ptrdiff_t k, ptrdiff_t at,
                             ptrdiff_t end, int add, int height)
 {
     const int blocks = height == 4 ? BLOCKS_AT_ONCE : 2 * BLOCKS_AT_ONCE;
@@ -101,10 +101,12 @@ KERNEL void FN(matmul)(const mdrs_field *field, mdrs_rows dst, const void *matri
     const ptrdiff_t span = m <= 4 ? bytes : k <= DEPTH / 4 ? 4 * PANEL_BYTES / DEPTH : PANEL_BYTES / DEPTH;
     ptrdiff_t first = 0;
     do {
-        const char *from[DEPTH], *part = (const char *)matrix + first * WIDTH;
+        const char *part = (const char *)matrix + first * WIDTH;
+        ptrdiff_t addresses[DEPTH];
+        const mdrs_rows from = {0, 1, addresses};
         ptrdiff_t depth = k - first < DEPTH ? k - first : DEPTH;
         for (ptrdiff_t j = 0; j < depth; j++)
-            from[j] = mdrs_row(src, first + j);
+            addresses[j] = (ptrdiff_t)mdrs_row(src, first + j);
         for (ptrdiff_t at = 0; at < bytes; at += span) {
             ptrdiff_t row = 0, end = at + span < bytes ? at + span : bytes;
             for (; row + 4 <= m; row += 4)
@@ -119,6 +121,13 @@ KERNEL void FN(matmul)(const mdrs_field *field, mdrs_rows dst, const void *matri
     } while (first < k);
 }
 
+KERNEL void FN(combine)(const mdrs_field *f, void *dst, const void *factors, const mdrs_rows *src, ptrdiff_t k,
+                        ptrdiff_t n)
+{
+    const mdrs_rows to = {(uintptr_t)dst, 0, NULL}, from = {src->base, src->stride, src->index};
+    FN(matmul_band)(f, to, 0, factors, 0, from, k, 0, n * WIDTH, 0, 1);
+}
+
 #ifdef BINARY
 #include "butterflies.h"
 #endif
@@ -130,6 +139,7 @@ static const mdrs_kernels FN(kernels) = {
     .scale = FN(scale),
     .muladd = FN(muladd),
     .matmul = FN(matmul),
+    .combine = FN(combine),
 #ifdef BINARY
     .butterflies = FN(butterflies),
     .taylor256 = taylor256,

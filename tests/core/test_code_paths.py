@@ -110,6 +110,15 @@ LONG = [
     Grid(65536, (65535,), 9, systematic=True),
     Grid(65521, (65521,), 9, shortened=60000),
     Cyclic(65536, 65535, 65519),
+    Grid(256, (2, 256, 256), 9),
+]
+# Long enough to be folded a word at a time, and with checks enough for a batch to take the additive FFT.
+LONG_CYCLIC = [
+    Cyclic(2048, 2047, 2007, c=0),
+    Cyclic(4096, 1365, 1290, c=9, alpha=8),
+    Cyclic(65536, 1280, 1262, c=65000),
+    Cyclic(65521, 1500, 1467, c=3),
+    Cyclic(2187, 1100, 1090),
 ]
 
 
@@ -148,6 +157,54 @@ def test_short_codes(case):
 @pytest.mark.parametrize("case", LONG, ids=repr)
 def test_long_codes(case):
     check(case, (1, 9) if case.model.n < 5000 else (2,), every_backend=case.q % 2 == 0)
+
+
+@pytest.mark.parametrize("case", LONG_CYCLIC, ids=repr)
+def test_long_cyclic_codes(case):
+    check(case, (1, 67))
+
+
+@pytest.mark.parametrize("case", [Cyclic(65536, 65535, 65531), Cyclic(65536, 30000, 29994)], ids=repr)
+def test_locators_of_words_beyond_the_bound(case, rng):
+    """With so few checks many of them have all their roots in the field, and some of those on the axis."""
+    messages, sent = trials.sample(case, 100, rng)
+    received = sent.copy()
+    received[:, : case.model.d] ^= rng.integers(1, case.q, (100, case.model.d), sent.dtype)
+    result = case.build().try_decode(received)
+    trials.judge(case.model, messages, sent, received, False, result)
+    assert 0 < result.ok.sum() < 100
+
+
+def test_a_locator_with_a_double_root_fails():
+    code = mdrs.reed_solomon(65536, n=65535, k=65531, c=0)
+    gf, point = trials.arithmetic(65536), 1234
+    # The syndromes j * point^j have the recurrence (z - point)^2. Four parity symbols can give any syndromes.
+    wanted = np.array([0, point, 0, gf.pow(point, 3)])
+    last_columns = gf.pow(gf.exp[np.arange(4)][:, None], np.arange(3, -1, -1))
+    word = np.zeros(code.n, np.uint16)
+    word[-4:] = gf.row_reduce(np.column_stack([last_columns, wanted]))[:, -1]
+    assert not code.try_decode(word).ok
+
+
+def test_a_plane_with_empty_lines(rng):
+    code = mdrs.product_code(256, ndim=2, k=(70, 256))
+    grid = np.zeros((2, 256, 256), np.uint8)
+    grid[0, :70], grid[1, 66:70] = rng.integers(0, 256, (70, 256)), 5
+    sent = code.encode(grid[:, :70].reshape(2, -1), out=np.ones((2, code.n), np.uint8))
+    assert_array_equal(sent, trials.arithmetic(256).evaluate(grid, 2).reshape(2, -1))
+
+
+@pytest.mark.parametrize("words", [1, 3, 67])
+def test_a_whole_axis_of_the_largest_field(words, rng):
+    code, gf = mdrs.Code(65536, ndim=1, d=9), trials.arithmetic(65536)
+    messages = rng.integers(0, 65536, (words, code.k), np.uint16)
+    messages[64:] = 0
+    sent = code.encode(messages, out=np.ones((words, code.n), np.uint16))
+    points, rows = np.r_[0, 1, 65535, rng.integers(0, 65536, 8)], sorted({0, words // 2, words - 1})
+    powers = gf.monomials(np.arange(code.k)[:, None], points[:, None])
+    assert_array_equal(sent[rows][:, points], gf.matmul(messages[rows], powers))
+    sent[:, ::20000] ^= 7
+    assert_array_equal(code.decode(sent), messages)
 
 
 @pytest.mark.parametrize("case", SHORT[::6], ids=repr)

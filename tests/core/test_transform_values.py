@@ -35,6 +35,9 @@ LONG = [
         (65521, (2048,)),
         (65521, (2049,)),
         (6561, (2500,)),
+        (65521, (6552,)),  # its correlation just fits a transform of 13104
+        (65521, (6553,)),
+        (19321, (2100,)),
         (729, (600,)),
         (5087, (5087,)),  # q - 1 is twice a prime, so these two take the chirp
         (65267, (3000,)),

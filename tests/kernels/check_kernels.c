@@ -4,7 +4,7 @@
 #include "guarded_rows.h"
 #include "naive_field.h"
 
-_Static_assert(sizeof(mdrs_kernels) == 10 * sizeof(void *), "mdrs_kernels has changed: check the new entry here too");
+_Static_assert(sizeof(mdrs_kernels) == 11 * sizeof(void *), "mdrs_kernels has changed: check the new entry here too");
 
 /* The smallest and the largest field of each arithmetic, and polynomials that are not primitive. */
 static const field FIELDS[] = {
@@ -22,8 +22,8 @@ typedef uint32_t square[16][16];
 
 static const field *f;
 static mdrs_field tables;
-static operand source, target, factors;
-static long calls, failures;
+static operand source, target, factors, copied, copy;
+static long calls, failures, bytes_copied;
 
 #define CHECK(correct, ...)                                          \
     do {                                                             \
@@ -105,6 +105,16 @@ static void check_matmul(ptrdiff_t m, ptrdiff_t k, ptrdiff_t n, int add)
     expect_product(&target, m, k, n, add);
     tables.kernels->matmul(&tables, target.rows, address_of(&factors, 0), factors.rows.stride, source.rows, m, k, n, add);
     CHECK(all_as_expected() && as_expected(&factors), "matmul, m=%td, k=%td, n=%td, add=%d", m, k, n, add);
+}
+
+static void check_combine(ptrdiff_t k, ptrdiff_t n)
+{
+    fill(&factors, 1, k, STRIDED);
+    fill(&source, k, n, ANY_ORDER);
+    fill_target(1, n, 0);
+    expect_product(&target, 1, k, n, 0);
+    tables.kernels->combine(&tables, address_of(&target, 0), address_of(&factors, 0), &source.rows, k, n);
+    CHECK(all_as_expected() && as_expected(&factors), "combine, k=%td, n=%td", k, n);
 }
 
 static void check_transpose(ptrdiff_t rows, ptrdiff_t columns)
@@ -196,7 +206,7 @@ static void check_butterflies(mdrs_direction direction, int levels, ptrdiff_t n,
     fill(&source, size, n, ANY_ORDER);
     fill_target(size, n, add);
     expect_product(dst, size, size, n, add);
-    tables.kernels->butterflies(&tables, direction, levels, dst->rows, source.rows, twiddles, node, 1, n, 0);
+    tables.kernels->butterflies(&tables, direction, levels, dst->rows, source.rows, twiddles, node, 1, n, NULL);
     CHECK(all_as_expected(), "butterflies, direction=%d, levels=%d, n=%td, in place=%d", direction, levels, n, in_place);
 }
 
@@ -205,29 +215,45 @@ static void check_blocks(mdrs_direction direction, int levels, ptrdiff_t blocks,
 {
     static char one_by_one[MOST_ROWS][512];
     const ptrdiff_t size = 1 << levels, node = 1 + below(7);
+    const int add = direction == MDRS_TRANSPOSED_ADD;
     uint16_t twiddles[128];
     for (int i = 0; i < 128; i++)
         twiddles[i] = (uint16_t)any_symbol();
     fill(&source, blocks * size, n, ANY_ORDER);
     fill_target(blocks * size, n, 1);
+    for (ptrdiff_t i = 0; i < blocks * size; i++)
+        memcpy(one_by_one[i], mdrs_row(target.rows, i), (size_t)(n * tables.width));
     for (ptrdiff_t block = 0; block < blocks; block++) {
-        const mdrs_rows rows = {(uintptr_t)one_by_one[block * size], sizeof one_by_one[0], NULL};
+        const mdrs_rows rows = {(uintptr_t)one_by_one[add ? 0 : block * size], sizeof one_by_one[0], NULL};
         ptrdiff_t addresses[16];
-        for (ptrdiff_t i = 0; i < size; i++) {
+        for (ptrdiff_t i = 0; i < size; i++)
             addresses[i] = (ptrdiff_t)mdrs_row(source.rows, block * size + i);
-            memcpy(mdrs_row(rows, i), mdrs_row(target.rows, block * size + i), (size_t)(n * tables.width));
-        }
         tables.kernels->butterflies(&tables, direction, levels, rows, (mdrs_rows){0, 1, addresses}, twiddles,
-                                    node + block, 1, n, 0);
+                                    node + block, 1, n, NULL);
     }
     for (ptrdiff_t i = 0; i < blocks * size; i++)
         memcpy(target.shadow + offset_of(&target, i, 0), one_by_one[i], (size_t)(n * tables.width));
-    tables.kernels->butterflies(&tables, direction, levels, target.rows, source.rows, twiddles, node, blocks, n, 0);
-    CHECK(all_as_expected(), "butterflies, direction=%d, levels=%d, %td blocks, n=%td", direction, levels, blocks, n);
+
+    /* Traffic changes no result. A copy has moved just the bytes that it says, and a fetch none. */
+    const ptrdiff_t bytes = below(3000);
+    lay_out(&copied, 1, bytes, 1, STRIDED);
+    lay_out(&copy, 1, bytes, 1, STRIDED);
+    const mdrs_traffic start = {(uintptr_t)address_of(&copy, 0), (uintptr_t)address_of(&copied, 0), bytes, below(2)};
+    mdrs_traffic traffic = start;
+    tables.kernels->butterflies(&tables, direction, levels, target.rows, source.rows, twiddles, node, blocks, n,
+                                &traffic);
+    const ptrdiff_t done = bytes - traffic.left;
+    const int in_step = 0 <= done && done <= bytes && traffic.to == start.to + done && traffic.from == start.from + done;
+    for (ptrdiff_t i = 0; in_step && start.is_copy && i < done; i++)
+        expect(&copy, 0, i, get(&copied, 0, i));
+    bytes_copied += start.is_copy * done;
+    CHECK(all_as_expected() && in_step && as_expected(&copy) && as_expected(&copied),
+          "butterflies, direction=%d, levels=%d, %td blocks, n=%td", direction, levels, blocks, n);
 }
 
-static void check_taylor(ptrdiff_t n, int undo)
+static void check_taylor(ptrdiff_t n, int undo, int in_place)
 {
+    operand *dst = in_place ? &source : &target;
     fill(&source, 256, n, STRIDED);
     lay_out(&target, 256, n, tables.width, STRIDED);
     for (ptrdiff_t column = 0; column < n; column++) {
@@ -243,11 +269,11 @@ static void check_taylor(ptrdiff_t n, int undo)
             }
         }
         for (int i = 0; i < 256; i++)
-            expect(&target, i, column, terms[i]);
+            expect(dst, i, column, terms[i]);
     }
-    tables.kernels->taylor256(address_of(&target, 0), target.rows.stride, address_of(&source, 0), source.rows.stride,
+    tables.kernels->taylor256(address_of(dst, 0), dst->rows.stride, address_of(&source, 0), source.rows.stride,
                               n * tables.width, undo);
-    CHECK(all_as_expected(), "taylor256, n=%td, undo=%d", n, undo);
+    CHECK(all_as_expected(), "taylor256, n=%td, undo=%d, in place=%d", n, undo, in_place);
 }
 
 static void check_field(void)
@@ -272,6 +298,9 @@ static void check_field(void)
         check_matmul(5, 17, 323, add);
         check_matmul(7, 2, 2115, add);
     }
+    for (ptrdiff_t k = 0; k <= 9; k++)
+        check_combine(k, any_length());
+    check_combine(70, 600);
     for (ptrdiff_t side = 0; side <= 70; side++) {
         check_transpose(side, below(40));
         check_transpose(below(140), side);
@@ -287,8 +316,9 @@ static void check_field(void)
                         check_blocks(direction, levels, 2 + below(4), 1 + below(200));
                 }
     for (int undo = 0; undo < 2 && f->p == 2; undo++) {
-        check_taylor(64 / tables.width, undo);
-        check_taylor(65 + below(130), undo);
+        check_taylor(64 / tables.width, undo, 0);
+        check_taylor(64 / tables.width, undo, 1);
+        check_taylor(65 + below(130), undo, 0);
     }
 }
 
@@ -296,7 +326,7 @@ static void check_field(void)
 int check_backend(const mdrs_backend *backend)
 {
     unsigned arithmetics = 0;
-    calls = failures = 0;
+    calls = failures = bytes_copied = 0;
     random_state = 1;
     for (f = FIELDS; f < FIELDS + sizeof FIELDS / sizeof *FIELDS; f++) {
         tables = tables_of(f, backend);
@@ -305,6 +335,7 @@ int check_backend(const mdrs_backend *backend)
     }
     f = FIELDS;
     CHECK(arithmetics == (1u << MDRS_ARITHMETICS) - 1, "FIELDS lacks an arithmetic");
+    CHECK(bytes_copied > 0, "no kernel took on any of a copy");
     printf("%s: %ld wrong of %ld calls\n", backend->name, failures, calls);
     fflush(stdout);
     return failures != 0;
