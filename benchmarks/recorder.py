@@ -7,7 +7,8 @@ import time
 import mdrs
 
 MIN_ROUNDS, MAX_ROUNDS = 3, 200
-TURNS = 3
+MIN_TURNS = 3
+ALONE_SECONDS, TURN_SECONDS = 0.1, 0.02
 
 
 class Recorder:
@@ -17,13 +18,14 @@ class Recorder:
         self._request = request
         self._unused_timer = None
         self._labels = collections.Counter()
+        self._budget = ALONE_SECONDS
 
-    def time(self, label, call, *, check, prepare=None, rounds=None, budget=0.1):
+    def time(self, label, call, *, check, prepare=None, rounds=None):
         """Return the best time of `call()` in seconds.
 
         `check(result)` must be true after every call. `prepare()` runs before every call and returns a
         tuple of arguments for it, or None. Neither is timed. Without `rounds`, one call warms up, and then
-        as many are made as fit in `budget` seconds.
+        as many are made as fit in a tenth of a second, or in a turn of `alternate`.
         """
         results = []
 
@@ -42,19 +44,23 @@ class Recorder:
             start = time.perf_counter()
             timed(*set_up()[0])
             check_last()
-            fitting = int(budget / (time.perf_counter() - start))
+            fitting = int(self._budget / (time.perf_counter() - start))
             rounds = min(max(fitting, MIN_ROUNDS), MAX_ROUNDS)
         timer = self._timer(label)
         timer.pedantic(timed, setup=set_up, rounds=rounds)
         check_last()
         return timer.stats.stats.min
 
-    def alternate(self, *measures):
-        """Call each of `measures` in turn, several times over, and return the least result of each.
+    def alternate(self, *measures, seconds=2):
+        """Call each of `measures` in short turns for this long, and return the least result of each.
 
         A slow spell of the machine then falls on all sides of a ratio, or on none.
         """
-        turns = [[measure() for measure in measures] for _ in range(TURNS)]
+        turns, end = [], time.perf_counter() + seconds
+        self._budget = TURN_SECONDS
+        while len(turns) < MIN_TURNS or time.perf_counter() < end:
+            turns.append([measure() for measure in measures])
+        self._budget = ALONE_SECONDS
         return [min(times) for times in zip(*turns, strict=True)]
 
     def comparison(self, work, *, peer, ours, theirs, target, size, unit="B", backend=None):

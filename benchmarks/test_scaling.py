@@ -38,11 +38,12 @@ def test_cliff(record):
 
 def record_growth(record, subject, steps):
     """Record the worst growth in cost a symbol, scaled to tenfold. `steps` gives (name, size, load)."""
-    costs = collections.defaultdict(list)
-    for name, size, load in steps:
-        symbols = load.codewords.size
-        costs["encode time"].append((name, size, load.encode() / symbols))
-        costs["decode time"].append((name, size, load.decode(load.code.t) / symbols))
+    steps, costs = list(steps), collections.defaultdict(list)
+    encodes = record.alternate(*(load.encode for _, _, load in steps))
+    decodes = record.alternate(*(load.measure(load.code.t) for _, _, load in steps))
+    for (name, size, load), encode, decode in zip(steps, encodes, decodes, strict=True):
+        costs["encode time"].append((name, size, encode / load.codewords.size))
+        costs["decode time"].append((name, size, decode / load.codewords.size))
         if peak := load.peak_memory():
             costs["memory"].append((name, size, peak / (load.batch * load.code.n)))
     for measure, ladder in costs.items():

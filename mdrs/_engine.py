@@ -80,7 +80,8 @@ class _Parts:
         shape = tuple(size - low for size, low in zip(self.staircase.shape, self.low, strict=True))
         # The sums of a cyclic code gain from having its whole axis at once.
         boxes = _layout.cover(shape, layout, self.staircase.reach[0], in_pieces=not self.definition.cyclic)
-        return Syndromes(self.checks, boxes, self.definition.n, self.staircase.tails)
+        read_again = not self.definition.systematic
+        return Syndromes(self.checks, boxes, self.definition.n, self.staircase.tails, read_again)
 
     def new_encoder(self) -> PolynomialEncoder | SystematicEncoder:
         if self.definition.systematic:

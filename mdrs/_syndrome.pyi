@@ -20,4 +20,5 @@ class Syndromes:
         boxes: Sequence[Box],
         length: int,
         tails: Callable[[int], tuple[Indices, Indices]],
+        read_again: bool,
     ) -> None: ...

@@ -18,7 +18,8 @@ cdef enum:
     MIN_LANES = 64
     MAX_GROUP = 128
     FETCH_LEAD = 4096
-    CACHED_BYTES = 256 << 10  # words are read again after their syndromes, from the second-level cache
+    CACHED_BYTES = 256 << 10  # of words that are read twice, the second time from the second-level cache
+    STREAMED_BYTES = 1 << 20  # of words that are read once
     MAX_STRIP_BYTES = 8 << 20
 
 
@@ -86,9 +87,12 @@ cdef class Reducer:
 
 
 cdef class Syndromes:
-    """Syndromes of words of `length` symbols, up to `group` at a time, with scratch for one thread."""
+    """Syndromes of words of `length` symbols, up to `group` at a time, with scratch for one thread.
 
-    def __init__(self, Checks checks, boxes, Py_ssize_t length, tails):
+    `read_again` says that the caller goes back to the words afterwards.
+    """
+
+    def __init__(self, Checks checks, boxes, Py_ssize_t length, tails, bint read_again):
         cdef Box *box
         cdef Py_ssize_t width = checks.f.width, nodes, lanes
         cdef Py_ssize_t wanted = 1, fitting = MAX_STRIP_BYTES // (width * max(1, checks.count))
@@ -116,7 +120,9 @@ cdef class Syndromes:
                 wanted = max(wanted, (MIN_LANES + nodes - 1) // nodes)
             fitting = min(fitting, MAX_STRIP_BYTES // (nodes * box.line * width))
 
-        self.group = min(MAX_GROUP, CACHED_BYTES // (length * width)) // wanted * wanted
+        cdef bint streamed = not read_again and self.box_count and self.boxes[0].split
+        cdef Py_ssize_t group_bytes = STREAMED_BYTES if streamed else CACHED_BYTES
+        self.group = min(MAX_GROUP, group_bytes // (length * width)) // wanted * wanted
         self.group = max(1, min(max(self.group, wanted), fitting))
         for i in range(self.box_count):
             box = &self.boxes[i]

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mdrs._arguments import integer
+from mdrs._workers import checked_threads
 from mdrs.code import Code
 from mdrs.errors import DecodeError
 
@@ -52,7 +52,7 @@ class ByteCodec:
 
     def encode(self, data: _Bytes, *, threads: int = 1) -> bytes:
         """Return `data` with parity after each block. Empty data stays empty."""
-        threads = integer("threads", threads, 1)
+        threads = checked_threads(threads)
         message = _as_array(data)
         k, n = self.code.k, self.code.n
         output = _output(message.size + -(-message.size // k) * (n - k))
@@ -73,7 +73,7 @@ class ByteCodec:
                 all the data, with those blocks as they were received.
             ValueError: `encode` never gives this many bytes.
         """
-        threads = integer("threads", threads, 1)
+        threads = checked_threads(threads)
         received = _as_array(data)
         self._check_encoded_length(received.size)
         erased = _erasure_mask(erasures, received.size)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
-from mdrs._arguments import integer
+from mdrs._workers import checked_threads
 
 Progress = Callable[[str, int, int], object]
 
@@ -18,7 +18,7 @@ class Work:
     def __init__(self, threads: int, progress: Progress | None) -> None:
         if progress is not None and not callable(progress):
             raise TypeError(f"progress must be None or a function of (stage, done, total), not {progress!r}")
-        self.threads = integer("threads", threads, 1)
+        self.threads = checked_threads(threads)
         self._progress = progress
         self._stage, self._done, self._total = "", 0, 0
 
