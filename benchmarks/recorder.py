@@ -2,13 +2,14 @@
 
 import collections
 import copy
+import statistics
 import time
 
 import mdrs
 
 MIN_ROUNDS, MAX_ROUNDS = 3, 200
 MIN_TURNS = 3
-ALONE_SECONDS, TURN_SECONDS = 0.1, 0.02
+ALONE_SECONDS, TURN_SECONDS, ALL_TURNS_SECONDS = 0.1, 0.02, 2
 
 
 class Recorder:
@@ -51,17 +52,19 @@ class Recorder:
         check_last()
         return timer.stats.stats.min
 
-    def alternate(self, *measures, seconds=2):
-        """Call each of `measures` in short turns for this long, and return the least result of each.
+    def alternate(self, *measures):
+        """Call each of `measures` in short turns, and return the least result of each.
 
         A slow spell of the machine then falls on all sides of a ratio, or on none.
         """
-        turns, end = [], time.perf_counter() + seconds
-        self._budget = TURN_SECONDS
-        while len(turns) < MIN_TURNS or time.perf_counter() < end:
-            turns.append([measure() for measure in measures])
-        self._budget = ALONE_SECONDS
-        return [min(times) for times in zip(*turns, strict=True)]
+        return [min(times) for times in zip(*self._take_turns(measures), strict=True)]
+
+    def typical_ratio(self, first, second):
+        """Call the two in short turns, and return the median of the first's result over the second's.
+
+        Best times would be unfair to threads: on a shared machine, one core is undisturbed more often than two.
+        """
+        return statistics.median(a / b for a, b in self._take_turns([first, second]))
 
     def comparison(self, work, *, peer, ours, theirs, target, size, unit="B", backend=None):
         """Note that `size` units took `ours` and `theirs` seconds; theirs / ours should reach `target`."""
@@ -83,6 +86,14 @@ class Recorder:
     def point(self, sweep, *, backend=None, **values):
         """Note one row of a sweep's table."""
         self._note("point", backend, sweep=sweep, **values)
+
+    def _take_turns(self, measures):
+        turns, end = [], time.perf_counter() + ALL_TURNS_SECONDS
+        self._budget = TURN_SECONDS
+        while len(turns) < MIN_TURNS or time.perf_counter() < end:
+            turns.append([measure() for measure in measures])
+        self._budget = ALONE_SECONDS
+        return turns
 
     def _note(self, kind, backend, **values):
         entry = {"kind": kind, "backend": backend or mdrs.backend(), **values}

@@ -138,8 +138,8 @@ def test_two_threads(record, case):
         pytest.skip("this machine has one core")
     what, build, words, errors = THREADED[case]
     loads = [Workload(record, build(), words, threads=count, label=f"threads={count}") for count in (1, 2)]
-    one, two = record.alternate(*(load.measure(errors) for load in loads))
-    record.bound(f"Two threads over one, {what}", one / two, at_least=1.7, unit="x")
+    gain = record.typical_ratio(*(load.measure(errors) for load in loads))
+    record.bound(f"Two threads over one, {what}", gain, at_least=1.7, unit="x")
 
 
 def test_two_threads_of_hashing(record):
@@ -155,33 +155,32 @@ def test_two_threads_of_hashing(record):
                 check=lambda hashes: all(result.digest() == digest for result in hashes),
             )
 
-    one, two = record.alternate(lambda: measure(1), lambda: measure(2))
-    record.bound("Two threads over one, SHA-512, for reference", one / two, unit="x")
+    gain = record.typical_ratio(lambda: measure(1), lambda: measure(2))
+    record.bound("Two threads over one, SHA-512, for reference", gain, unit="x")
 
 
+# One process times both, so the interpreter's own start pads neither side and the machine is the same for both.
 FIRST_USE = """
-import mdrs, numpy
+import time
+start = time.perf_counter()
+import numpy
+numpy_alone = time.perf_counter() - start
+import mdrs
 code = mdrs.Code(256, ndim=2, d=17)
 message = numpy.arange(code.k).astype("uint8")
 received = code.encode(message)
 received[::8192] ^= 1
 assert (code.decode(received) == message).all()
+print((time.perf_counter() - start) / numpy_alone)
 """
 
 
 def test_start_up(record, tmp_path):
     # An installed package has its bytecode, which a checkout may lack. The first round writes it.
     bytecode = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(tmp_path)}
-
-    # The child holds the clock, so the interpreter's own start does not pad both sides.
-    def seconds(source):
-        clock = "time.perf_counter()"
-        script = f"import time\nstart = {clock}\n{source}\nprint({clock} - start)"
-        return float(run_python("-c", script, **bytecode))
-
-    ours, numpy = np.min([(seconds(FIRST_USE), seconds("import numpy")) for _ in range(10)], axis=0)
+    _, *ratios = (float(run_python("-c", FIRST_USE, **bytecode)) for _ in range(10))
     what = "Import, build 256x256, encode and decode once, over `import numpy`"
-    record.bound(what, ours / numpy, at_most=1.5, unit="x")
+    record.bound(what, float(np.median(ratios)), at_most=1.5, unit="x")
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="peak memory is read from Linux's /proc")

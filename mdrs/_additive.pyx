@@ -137,6 +137,7 @@ cdef class Subspace:
         """Either direction in a Cantor basis, whose order of points is undone by where rows are stored."""
         cdef Rows by_point = indexed(<void *>data.base, data.stride, self.point_at)
         cdef Rows rows = strided(tile, n * self.f.width), by_number = indexed(tile, rows.stride, self.number_of)
+        cdef Py_ssize_t block
         if self.bits <= REGISTER_BITS and inverse:
             self.butterflies(INVERSE_CANTOR, self.bits, data, by_point, 1, 1, n, traffic)
         elif self.bits <= REGISTER_BITS:
@@ -145,7 +146,12 @@ cdef class Subspace:
             self.cantor256(inverse, data, by_point, 1, n, tile, traffic)
         else:
             copy_rows(self.f, by_number if inverse else rows, data, 1 << 16, n)
-            self.cantor65536(inverse, tile, n, tile + (rows.stride << 16))
+            if not inverse:
+                self.across_blocks(False, tile, n, row(rows, 1 << 16))
+            for block in range(256):
+                self.within_block(inverse, tile, block, n, row(rows, 1 << 16))
+            if inverse:
+                self.across_blocks(True, tile, n, row(rows, 1 << 16))
             copy_rows(self.f, data, rows if inverse else by_number, 1 << 16, n)
 
     cdef void cantor256(
@@ -174,27 +180,23 @@ cdef class Subspace:
         self.butterflies(FORWARD_CANTOR, 4, blocks, blocks, node, 1, 16 * n, traffic)
         self.butterflies(FORWARD_CANTOR, 4, values, rows, 16 * node, 16, n, traffic)
 
-    cdef void cantor65536(self, bint inverse, char *tile, Py_ssize_t n, char *small) noexcept nogil:
-        """The same one size up and in place: a Taylor expansion, and 256 points twice, each through a small tile.
-
-        Values are in the subspace's own order, which `number_of` undoes.
-        """
+    cdef void across_blocks(self, bint inverse, char *tile, Py_ssize_t n, char *small) noexcept nogil:
+        """The first half of the same one size up, in place: a Taylor expansion, and 256 points across blocks."""
         cdef const GF *f = self.f
-        cdef Py_ssize_t pitch = n * f.width, step, i
+        cdef Py_ssize_t i
         cdef Rows rows
         if not inverse:
             taylor(f, tile, 16, 8, n, False)
-        for step in range(2):
-            if step == inverse:
-                for i in range(256 * n // SMALL_LANES):
-                    rows = strided(tile + i * SMALL_LANES * f.width, 256 * pitch)
-                    self.cantor256(inverse, rows, rows, 1, SMALL_LANES, small, NULL)
-            else:
-                for i in range(256):
-                    rows = strided(tile + 256 * i * pitch, pitch)
-                    self.cantor256(inverse, rows, rows, 256 + i, n, small, NULL)
+        for i in range(256 * n // SMALL_LANES):
+            rows = strided(tile + i * SMALL_LANES * f.width, 256 * n * f.width)
+            self.cantor256(inverse, rows, rows, 1, SMALL_LANES, small, NULL)
         if inverse:
             taylor(f, tile, 16, 8, n, True)
+
+    cdef void within_block(self, bint inverse, char *tile, Py_ssize_t block, Py_ssize_t n, char *small) noexcept nogil:
+        """The second half, for one block of 256 rows. Values are in the subspace's order; see `number_of`."""
+        cdef Rows rows = strided(tile + 256 * block * n * self.f.width, n * self.f.width)
+        self.cantor256(inverse, rows, rows, 256 + block, n, small, NULL)
 
     cdef void add_block_sums(
         self, char *sums, Rows rows, int bits, Py_ssize_t first, Py_ssize_t blocks, Py_ssize_t n, char *tile,

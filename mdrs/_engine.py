@@ -19,7 +19,7 @@ from mdrs._layout import Layout
 from mdrs._lazy import lazy
 from mdrs._memory import Runs
 from mdrs._syndrome import Syndromes
-from mdrs._workers import Pool
+from mdrs._workers import Pool, grain_of
 
 
 class _Parts:
@@ -108,8 +108,9 @@ class Engine:
     def __init__(self, definition: Definition) -> None:
         self.parts = _Parts(definition)
         self._systematic = definition.systematic
-        self._encoders = Pool(self.parts.new_encoder)
-        self._correctors = Pool(self.parts.new_corrector)
+        grain = grain_of(definition.staircase.shape)
+        self._encoders = Pool(self.parts.new_encoder, grain)
+        self._correctors = Pool(self.parts.new_corrector, grain)
 
     @lazy
     def _encode_cost(self) -> int:

@@ -14,7 +14,7 @@ from mdrs._gf import Tables, max_axes
 from mdrs._long_axis import LongAxis
 from mdrs._memory import aligned_empty
 from mdrs._transform import Transform
-from mdrs._workers import Pool, checked_threads
+from mdrs._workers import Pool, checked_threads, grain_of
 from mdrs.field import Field, FieldLike, as_field
 
 MAX_AXES = max_axes()
@@ -70,7 +70,7 @@ class GridTransform:
             else:
                 self._long_axes[axis] = _long_axis(field, size)
         self.new_worker = partial(Transform, field._tables, shape, maps, inverse)
-        self._workers = Pool(self.new_worker)
+        self._workers = Pool(self.new_worker, grain_of(shape))
         self.needs_finishing = bool(self._long_axes)
         # An odd axis costs a multiplication for each of its points, and a slow one outside prime fields.
         odd = field.characteristic > 2

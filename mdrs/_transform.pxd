@@ -35,6 +35,6 @@ cdef class Transform:
     cdef void run_from(self, int axis, char *grids, Py_ssize_t count) noexcept nogil
     cdef const char *input_for(self, char *lines, Py_ssize_t size, bint in_place) noexcept nogil
     cdef void turn(self, char *dst, char *src) noexcept nogil
-    cdef void run_longest_lines(self, char *lines, const char *source, Py_ssize_t lanes) noexcept nogil
+    cdef void run_longest_lines(self, char *lines, Py_ssize_t lanes) noexcept nogil
     cdef void run_strips(self, char *lines, Py_ssize_t count) noexcept nogil
     cdef void run_axis(self, int axis, char *data, Py_ssize_t outer, Py_ssize_t inner) noexcept nogil

@@ -17,7 +17,7 @@ cdef enum:
     TILE_BYTES = 16 << 10  # half of a first-level cache
     CACHED_BYTES = 128 << 10  # this much is finished on all axes before going on
     MAX_STRIP_BYTES = 8 << 20
-    SIDE = 256  # of a plane
+    SIDE = 256  # of a plane; also the blocks in a longest line, and the symbols in each
     LONGEST = 1 << 16
 
 
@@ -56,7 +56,7 @@ cdef class Transform:
                 axis.transposed = <char *>self.arena.hold(maps[a][1], None)
                 axis.tile_rows = axis.size
             if a == self.ndim - 1 and axis.subspace and axis.size == LONGEST:
-                self.has_longest_lines, tile_symbols = True, LONGEST
+                self.has_longest_lines = True
             elif axis.tile_rows:
                 tile_symbols = max(tile_symbols, axis.tile_rows * lanes_for(axis.tile_rows * width))
         self.strip_lines = lanes_for(self.line * width)
@@ -137,24 +137,31 @@ cdef class Transform:
                 f.kernels.transpose(self.tile, MIN_LANES, lines, SIDE, MIN_LANES, SIDE)
                 (<Subspace>subspace).cantor256(False, tile, columns, 1, MIN_LANES, self.tile, &self.traffic)
 
-    cdef void run_longest_lines(self, char *lines, const char *source, Py_ssize_t lanes) noexcept nogil:
-        """A strip of these is too large to have a second one as its tile. Values are sorted as they come or go."""
+    cdef void run_longest_lines(self, char *lines, Py_ssize_t lanes) noexcept nogil:
+        """A strip of these outgrows the cache, so it is visited just twice, a block at a time.
+
+        The half of the transform that runs across blocks has lanes enough in a single line.
+        """
         cdef const GF *f = self.f
         cdef void *subspace = self.axes[self.ndim - 1].subspace
-        cdef Py_ssize_t pitch = lanes * f.width, stride = LONGEST * f.width, i
+        cdef Py_ssize_t pitch = lanes * f.width, stride = LONGEST * f.width, block = SIDE * f.width, i
         cdef Rows values = indexed(self.strip, pitch, (<Subspace>subspace).number_of), tile = strided(self.tile, pitch)
         if self.inverse:
-            for i in range(LONGEST // SIDE):
-                f.kernels.transpose(self.tile, pitch, source + i * SIDE * f.width, stride, lanes, SIDE)
+            for i in range(SIDE):
+                f.kernels.transpose(self.tile, pitch, lines + i * block, stride, lanes, SIDE)
                 copy_rows(f, rows_from(values, i * SIDE), tile, SIDE, lanes)
-            (<Subspace>subspace).cantor65536(True, self.strip, lanes, self.tile)
-            f.kernels.transpose(lines, stride, self.strip, pitch, LONGEST, lanes)
-        else:
-            f.kernels.transpose(self.strip, pitch, source, stride, lanes, LONGEST)
-            (<Subspace>subspace).cantor65536(False, self.strip, lanes, self.tile)
-            for i in range(LONGEST // SIDE):
+            for i in range(SIDE):
+                (<Subspace>subspace).within_block(True, self.strip, i, lanes, self.tile)
+                f.kernels.transpose(lines + i * block, stride, self.strip + i * SIDE * pitch, pitch, SIDE, lanes)
+        for i in range(lanes):
+            (<Subspace>subspace).across_blocks(self.inverse, lines + i * stride, 1, self.tile)
+        if not self.inverse:
+            for i in range(SIDE):
+                f.kernels.transpose(self.strip + i * SIDE * pitch, pitch, lines + i * block, stride, lanes, SIDE)
+                (<Subspace>subspace).within_block(False, self.strip, i, lanes, self.tile)
+            for i in range(SIDE):
                 copy_rows(f, tile, rows_from(values, i * SIDE), SIDE, lanes)
-                f.kernels.transpose(lines + i * SIDE * f.width, stride, self.tile, pitch, SIDE, lanes)
+                f.kernels.transpose(lines + i * block, stride, self.tile, pitch, SIDE, lanes)
 
     cdef void run_strips(self, char *lines, Py_ssize_t count) noexcept nogil:
         cdef const GF *f = self.f
@@ -169,12 +176,12 @@ cdef class Transform:
             if axis.matrix and 2 * lanes < min(axis.size // 2, f.kernels.lanes):
                 lanes = 1
             size = lanes * line_bytes
-            source = self.input_for(lines, size, lanes == 1)
+            source = self.input_for(lines, size, lanes == 1 or self.has_longest_lines)
             # A low-rate staircase leaves many lines empty.
             if all_zero(source, size):
                 clear(lines, size if source != lines else 0)
-            elif self.has_longest_lines and lanes > 1:
-                self.run_longest_lines(lines, source, lanes)
+            elif self.has_longest_lines:
+                self.run_longest_lines(lines, lanes)
             else:
                 strip = self.strip if lanes > 1 else lines
                 if lanes > 1:

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from math import prod
 from typing import Generic, TypeVar
 
 from mdrs._arguments import integer
@@ -9,6 +10,7 @@ from mdrs._arguments import integer
 Worker = TypeVar("Worker")
 
 MAX_THREADS = 1024
+LANES = 64
 # Python sees Ctrl-C between slices. One is this many symbol operations, some milliseconds as a rule.
 _SLICE_COST = 1 << 24
 # Less work than this does not pay for starting a thread.
@@ -19,11 +21,19 @@ def checked_threads(threads: object) -> int:
     return integer("threads", threads, 1, MAX_THREADS)
 
 
-class Pool(Generic[Worker]):
-    """Idle workers of one kind. It needs no lock, as `list.pop` and `append` are atomic, so it survives a fork."""
+def grain_of(shape: tuple[int, ...]) -> int:
+    """The words whose lines along the longest axis fill the vector lanes."""
+    return -(-LANES * max(shape) // prod(shape))
 
-    def __init__(self, create: Callable[[], Worker]) -> None:
-        self._create = create
+
+class Pool(Generic[Worker]):
+    """Idle workers of one kind. It needs no lock, as `list.pop` and `append` are atomic, so it survives a fork.
+
+    It takes `grain` items to fill a worker's vector lanes.
+    """
+
+    def __init__(self, create: Callable[[], Worker], grain: int = LANES) -> None:
+        self._create, self._grain = create, grain
         self._idle: list[Worker] = []
 
     def take(self) -> Worker:
@@ -48,9 +58,9 @@ class Pool(Generic[Worker]):
         threads = max(1, min(threads, count, count * cost // _THREAD_COST))
         # Several slices for each thread even out their speeds, but a slice should fill the vector lanes.
         share = -(-count // threads)
-        step = max(1, min(_SLICE_COST // cost, share, max(64, _THREAD_COST // cost, share // 8)))
-        if step > 64:
-            step += -step % 64
+        step = max(1, min(_SLICE_COST // cost, share, max(self._grain, _THREAD_COST // cost, share // 16)))
+        if step > self._grain:
+            step += -step % self._grain
         starts = iter(range(0, count, step))
         failures: list[BaseException] = []
 
