@@ -121,12 +121,12 @@ def test_d1025(record, pattern):
 
 
 THREADED = {
-    "grid_encode": ("256x256, d=17: encode", lambda: mdrs.Code(256, ndim=2, d=17), 256, None),
-    "grid_decode": ("256x256, d=129: decode 64 errors", lambda: mdrs.Code(256, ndim=2, d=129), 128, 64),
+    "grid_encode": ("256x256, d=17: encode", lambda: mdrs.Code(256, ndim=2, d=17), 1024, None),
+    "grid_decode": ("256x256, d=129: decode 64 errors", lambda: mdrs.Code(256, ndim=2, d=129), 512, 64),
     "rs255_decode": (
         "RS(255,223): decode 16 errors",
         lambda: mdrs.reed_solomon(256, n=255, k=223),
-        16384,
+        32768,
         16,
     ),
 }
@@ -151,7 +151,7 @@ def test_two_threads_of_hashing(record):
         with ThreadPoolExecutor(threads) as pool:
             return record.time(
                 f"threads={threads}",
-                lambda: list(pool.map(hashlib.sha512, [block] * 4)),
+                lambda: list(pool.map(hashlib.sha512, [block] * 8)),
                 check=lambda hashes: all(result.digest() == digest for result in hashes),
             )
 

@@ -41,8 +41,10 @@ cdef class Subspace:
         self, bint inverse, Rows coefficients, Rows values, Py_ssize_t node, Py_ssize_t n, char *tile,
         Traffic *traffic,
     ) noexcept nogil
-    cdef void across_blocks(self, bint inverse, char *tile, Py_ssize_t n, char *small) noexcept nogil
-    cdef void within_block(self, bint inverse, char *tile, Py_ssize_t block, Py_ssize_t n, char *small) noexcept nogil
+    cdef void across_blocks(self, bint inverse, char *tile, Py_ssize_t n, char *small, Traffic *traffic) noexcept nogil
+    cdef void within_block(
+        self, bint inverse, char *tile, Py_ssize_t block, Py_ssize_t n, char *small, Traffic *traffic
+    ) noexcept nogil
     cdef void forward(self, Rows dst, char *tile, int bits, Py_ssize_t node, Py_ssize_t n) noexcept nogil
     cdef void backward(
         self, Direction direction, char *dst, Rows src, char *tile, int bits, Py_ssize_t node, Py_ssize_t n,

@@ -147,11 +147,11 @@ cdef class Subspace:
         else:
             copy_rows(self.f, by_number if inverse else rows, data, 1 << 16, n)
             if not inverse:
-                self.across_blocks(False, tile, n, row(rows, 1 << 16))
+                self.across_blocks(False, tile, n, row(rows, 1 << 16), traffic)
             for block in range(256):
-                self.within_block(inverse, tile, block, n, row(rows, 1 << 16))
+                self.within_block(inverse, tile, block, n, row(rows, 1 << 16), traffic)
             if inverse:
-                self.across_blocks(True, tile, n, row(rows, 1 << 16))
+                self.across_blocks(True, tile, n, row(rows, 1 << 16), traffic)
             copy_rows(self.f, data, rows if inverse else by_number, 1 << 16, n)
 
     cdef void cantor256(
@@ -180,7 +180,7 @@ cdef class Subspace:
         self.butterflies(FORWARD_CANTOR, 4, blocks, blocks, node, 1, 16 * n, traffic)
         self.butterflies(FORWARD_CANTOR, 4, values, rows, 16 * node, 16, n, traffic)
 
-    cdef void across_blocks(self, bint inverse, char *tile, Py_ssize_t n, char *small) noexcept nogil:
+    cdef void across_blocks(self, bint inverse, char *tile, Py_ssize_t n, char *small, Traffic *traffic) noexcept nogil:
         """The first half of the same one size up, in place: a Taylor expansion, and 256 points across blocks."""
         cdef const GF *f = self.f
         cdef Py_ssize_t i
@@ -189,14 +189,16 @@ cdef class Subspace:
             taylor(f, tile, 16, 8, n, False)
         for i in range(256 * n // SMALL_LANES):
             rows = strided(tile + i * SMALL_LANES * f.width, 256 * n * f.width)
-            self.cantor256(inverse, rows, rows, 1, SMALL_LANES, small, NULL)
+            self.cantor256(inverse, rows, rows, 1, SMALL_LANES, small, traffic)
         if inverse:
             taylor(f, tile, 16, 8, n, True)
 
-    cdef void within_block(self, bint inverse, char *tile, Py_ssize_t block, Py_ssize_t n, char *small) noexcept nogil:
+    cdef void within_block(
+        self, bint inverse, char *tile, Py_ssize_t block, Py_ssize_t n, char *small, Traffic *traffic
+    ) noexcept nogil:
         """The second half, for one block of 256 rows. Values are in the subspace's order; see `number_of`."""
         cdef Rows rows = strided(tile + 256 * block * n * self.f.width, n * self.f.width)
-        self.cantor256(inverse, rows, rows, 256 + block, n, small, NULL)
+        self.cantor256(inverse, rows, rows, 256 + block, n, small, traffic)
 
     cdef void add_block_sums(
         self, char *sums, Rows rows, int bits, Py_ssize_t first, Py_ssize_t blocks, Py_ssize_t n, char *tile,

@@ -98,7 +98,9 @@ class MixedRadixDFT:
         """As for `ChirpDFT`."""
         grids = np.zeros((len(lines), self.length), self.field.dtype)
         places = self.place_of_term[inputs]
-        for grid, line in zip(grids, lines, strict=True):  # lines are long, and NumPy is slower in two dimensions
+        for grid, line in zip(
+            grids, lines, strict=True
+        ):  # lines are long, and NumPy is slower in two dimensions
             grid[places] = line
         worker = self.workers.take()
         worker.apply(as_bytes(grids))
@@ -148,6 +150,8 @@ def best_correlator(field: Field, signal: Symbols) -> FieldCorrelator | FloatCor
     lengths = [period // i for i in range(1, period // (2 * size - 1) + 1) if period % i == 0]
     length = min(lengths, key=partial(_mixed_radix_cost, field), default=0)
     # It takes two transforms. Outside prime fields, moving and multiplying the terms costs more than they do.
-    if length and (2 if field.degree == 1 else 5) * _mixed_radix_cost(field, length) < _float_cost(field, size):
+    if length and (2 if field.degree == 1 else 5) * _mixed_radix_cost(field, length) < _float_cost(
+        field, size
+    ):
         return FieldCorrelator(MixedRadixDFT(field, length), signal, size)
     return FloatCorrelator(field, signal, size, size)

@@ -32,6 +32,7 @@ cdef class Transform:
 
     cdef void run(self, char *words, Py_ssize_t count, const char *head, Py_ssize_t head_bytes) noexcept nogil
     cdef void fetch(self, const void *first, const void *second, Py_ssize_t size) noexcept nogil
+    cdef void fetch_next(self, const char *start, Py_ssize_t size) noexcept nogil
     cdef void run_from(self, int axis, char *grids, Py_ssize_t count) noexcept nogil
     cdef const char *input_for(self, char *lines, Py_ssize_t size, bint in_place) noexcept nogil
     cdef void turn(self, char *dst, char *src) noexcept nogil

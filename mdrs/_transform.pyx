@@ -81,6 +81,10 @@ cdef class Transform:
         """Have the next run bring two ranges into the cache, unless they would crowd out its own words."""
         start_fetch(&self.traffic, <uintptr_t>first, <uintptr_t>second, size if size <= CACHED_BYTES else 0)
 
+    cdef void fetch_next(self, const char *start, Py_ssize_t size) noexcept nogil:
+        """The same for the `size` bytes that follow these, in two halves."""
+        start_fetch(&self.traffic, <uintptr_t>start + size, <uintptr_t>start + size + size // 2, size // 2)
+
     cdef void run_from(self, int axis, char *grids, Py_ssize_t count) noexcept nogil:
         """Transform `count` grids made of this axis and the later ones."""
         cdef Py_ssize_t plane
@@ -151,14 +155,17 @@ cdef class Transform:
                 f.kernels.transpose(self.tile, pitch, lines + i * block, stride, lanes, SIDE)
                 copy_rows(f, rows_from(values, i * SIDE), tile, SIDE, lanes)
             for i in range(SIDE):
-                (<Subspace>subspace).within_block(True, self.strip, i, lanes, self.tile)
+                self.fetch_next(self.strip + i * SIDE * pitch, SIDE * pitch)
+                (<Subspace>subspace).within_block(True, self.strip, i, lanes, self.tile, &self.traffic)
                 f.kernels.transpose(lines + i * block, stride, self.strip + i * SIDE * pitch, pitch, SIDE, lanes)
         for i in range(lanes):
-            (<Subspace>subspace).across_blocks(self.inverse, lines + i * stride, 1, self.tile)
+            self.fetch_next(lines + i * stride, stride)
+            (<Subspace>subspace).across_blocks(self.inverse, lines + i * stride, 1, self.tile, &self.traffic)
         if not self.inverse:
             for i in range(SIDE):
                 f.kernels.transpose(self.strip + i * SIDE * pitch, pitch, lines + i * block, stride, lanes, SIDE)
-                (<Subspace>subspace).within_block(False, self.strip, i, lanes, self.tile)
+                self.fetch_next(self.strip + i * SIDE * pitch, SIDE * pitch)
+                (<Subspace>subspace).within_block(False, self.strip, i, lanes, self.tile, &self.traffic)
             for i in range(SIDE):
                 copy_rows(f, tile, rows_from(values, i * SIDE), SIDE, lanes)
                 f.kernels.transpose(lines + i * block, stride, self.tile, pitch, SIDE, lanes)

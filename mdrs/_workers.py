@@ -1,5 +1,6 @@
 """Running a batch in slices on threads, with compiled workers that each own their scratch."""
 
+import _thread
 import threading
 from collections.abc import Callable
 from math import prod
@@ -24,6 +25,19 @@ def checked_threads(threads: object) -> int:
 def grain_of(shape: tuple[int, ...]) -> int:
     """The words whose lines along the longest axis fill the vector lanes."""
     return -(-LANES * max(shape) // prod(shape))
+
+
+def _slices(count: int, cost: int, threads: int, grain: int) -> list[slice]:
+    """Long slices first, as each has a cost of its own, and then short ones, so that the threads end together."""
+    most = max(1, min(_SLICE_COST // cost, -(-count // threads)))
+    least = most if threads == 1 else max(grain, _THREAD_COST // cost)
+    slices, start = [], 0
+    while start < count:
+        step = min(most, max(least, (count - start) // (2 * threads)))
+        step += -step % grain if step > grain else 0
+        slices.append(slice(start, min(start + step, count)))
+        start += step
+    return slices
 
 
 class Pool(Generic[Worker]):
@@ -56,21 +70,16 @@ class Pool(Generic[Worker]):
             return
 
         threads = max(1, min(threads, count, count * cost // _THREAD_COST))
-        # Several slices for each thread even out their speeds, but a slice should fill the vector lanes.
-        share = -(-count // threads)
-        step = max(1, min(_SLICE_COST // cost, share, max(self._grain, _THREAD_COST // cost, share // 16)))
-        if step > self._grain:
-            step += -step % self._grain
-        starts = iter(range(0, count, step))
+        slices = iter(_slices(count, cost, threads, self._grain))
         failures: list[BaseException] = []
 
         def work() -> None:
             try:
                 worker = self.take()
-                for start in starts:
+                for part in slices:
                     if failures:
                         break
-                    job(worker, slice(start, min(start + step, count)))
+                    job(worker, part)
                 self.give_back(worker)
             except BaseException as failure:
                 failures.append(failure)
@@ -90,7 +99,7 @@ class Pool(Generic[Worker]):
         try:
             for _ in range(threads - 1):
                 try:
-                    threading.Thread(target=assist).start()
+                    _thread.start_new_thread(assist, ())  # Thread.start would wait for it to run
                 except RuntimeError:  # the system is out of threads; those that started do all the work
                     break
             work()
