@@ -35,15 +35,16 @@ SWEEP_NOTES = {
 
 METHOD = """\
 - Codecs are called from Python, on one thread unless a row says otherwise. Both sides of a ratio are
-  timed in one test, the quick ones in alternating turns. A time is the best of its rounds, and each
-  round's result is checked.
+  timed in one test, the quick ones in alternating turns. Each side has as long as the other, or three
+  rounds a turn if it is slower. A time is the best of its rounds, and each round's result is checked.
 - The gain from a second thread is the median over such turns, because on a shared machine one core is
   undisturbed more often than two. Start-up is the median over fresh processes, each of which times both sides.
 - Rates count message bytes (1 MB = 10^6 bytes), or message symbols where a row says so.
 - Codes are built ahead. In rows on batches and shards, mdrs writes into a given array (`out=`), and
   checking its arguments is in the timing. Each word has its own random error pattern. Each shard
   rebuild has a new pattern of lost data shards, and solving for it is in the timing.
-- Batches are 64 words for 64 KiB blocks, 4096 for short codes and 1024 against galois.
+- Batches are 64 words for 64 KiB blocks, 4096 for short codes and 1024 against galois, unless a row
+  gives its own.
 - libfec runs through ctypes, in place, on words that stay in cache, with pointers made ahead: `_char`
   for GF(256) and `_int` for GF(2^16). ISA-L is the copy in the pyeclib wheel, through ctypes, with its
   tables made ahead, on the same aligned buffers as mdrs; it picks its own best kernels.

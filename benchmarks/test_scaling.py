@@ -139,7 +139,7 @@ def test_two_threads(record, case):
     what, build, words, errors = THREADED[case]
     loads = [Workload(record, build(), words, threads=count, label=f"threads={count}") for count in (1, 2)]
     gain = record.typical_ratio(*(load.measure(errors) for load in loads))
-    record.bound(f"Two threads over one, {what}", gain, at_least=1.7, unit="x")
+    record.bound(f"Two threads over one, {words:,} words of {what}", gain, at_least=1.7, unit="x")
 
 
 def test_two_threads_of_hashing(record):

@@ -181,7 +181,7 @@ cdef class Subspace:
         self.butterflies(FORWARD_CANTOR, 4, values, rows, 16 * node, 16, n, traffic)
 
     cdef void across_blocks(self, bint inverse, char *tile, Py_ssize_t n, char *small, Traffic *traffic) noexcept nogil:
-        """The first half of the same one size up, in place: a Taylor expansion, and 256 points across blocks."""
+        """The first half of 65536 points, in place: a Taylor expansion, and `cantor256` across the blocks."""
         cdef const GF *f = self.f
         cdef Py_ssize_t i
         cdef Rows rows

@@ -1,6 +1,5 @@
 """Running a batch in slices on threads, with compiled workers that each own their scratch."""
 
-import _thread
 import threading
 from collections.abc import Callable
 from math import prod
@@ -99,7 +98,7 @@ class Pool(Generic[Worker]):
         try:
             for _ in range(threads - 1):
                 try:
-                    _thread.start_new_thread(assist, ())  # Thread.start would wait for it to run
+                    threading.Thread(target=assist).start()
                 except RuntimeError:  # the system is out of threads; those that started do all the work
                     break
             work()
@@ -111,5 +110,6 @@ class Pool(Generic[Worker]):
                     done.wait()
             except BaseException as failure:
                 failures.append(failure)
+        del job  # a helper on its way out must not keep the caller's buffers from being resized or closed
         if failures:
             raise failures[0]

@@ -227,6 +227,14 @@ def test_threads_change_nothing(case, count, threads, rng):
     )
 
 
+def test_threads_let_go_of_the_input():
+    code = mdrs.reed_solomon(256, n=255, k=223)
+    for _ in range(50):
+        data = bytearray(2000 * code.k)
+        assert not code.encode(np.frombuffer(data, np.uint8).reshape(-1, code.k), threads=3).any()
+        data.clear()  # a BufferError while anything still holds the array
+
+
 def test_codes_built_and_shared_in_many_threads(rng):
     cases = [*CASES, Grid(512, (20, 20), 9), Grid(256, (20, 20), 9, poly=0x12B), Grid(49, (7, 20), 9, True)]
     jobs = [(case, case.build(), *damaged_batch(case, 70, rng)) for case in cases]
