@@ -19,6 +19,7 @@ cdef class Axis:
     # The points are the subspace's from number `offset` on, or else its point i is at position_in_order[i].
     cdef Py_ssize_t offset
     cdef const int32_t *position_in_order
+    cdef char *conversion  # the triangular matrix of `to_powers` for a FEW sums of one byte, which is faster; or NULL
     cdef const uint16_t *points
     cdef const uint16_t *weights
     cdef const int32_t *position_of
@@ -44,6 +45,7 @@ cdef class Axis:
     cdef void fill_ratios(self) except *
     cdef Py_ssize_t fft_cost(self, Py_ssize_t rows, Py_ssize_t count) noexcept nogil
     cdef bint folds(self, Py_ssize_t rows) noexcept nogil
+    cdef void to_powers(self, Rows dst, char *sums, int bits, Py_ssize_t count, Py_ssize_t n) noexcept nogil
     cdef void sums_by_folding(
         self, char *dst, const char *line, Py_ssize_t low, Py_ssize_t high, Py_ssize_t count, char *scratch
     ) noexcept nogil

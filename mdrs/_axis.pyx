@@ -15,6 +15,8 @@ cdef enum:
     BLOCK = 128  # the side of the pieces in which a table too large to keep is made
     FFT_TILE_BYTES = 32 << 10
     MAX_FFT_TILE_BYTES = 4 << 20
+    FEW_BITS = 4
+    FEW = 1 << FEW_BITS
     HALVINGS = 8
     FOLDED = 1 << HALVINGS  # the symbols that a line is folded onto
     FOLDED_CHECKS = 16  # the checks that are folded at once
@@ -71,6 +73,9 @@ cdef class Axis:
             self.offset = (subspace.points == points[0]).argmax()
             if not np.array_equal(subspace.points[self.offset:self.offset + self.size], points):
                 self.position_in_order = <int32_t *>self.arena.hold(positions[subspace.points], np.int32)
+            if f.width == 1:
+                self.conversion = <char *>self.arena.hold(np.eye(FEW), np.uint8)
+                subspace.convert(TRANSPOSED, self.conversion, min(FEW_BITS, subspace.bits), FEW)
 
         cdef Py_ssize_t column_bytes = f.width << bits_for(reach)
         self.scratch_bytes = max(BLOCK * BLOCK * f.width, 2 * column_bytes * fft_lanes(column_bytes))
@@ -204,10 +209,23 @@ cdef class Axis:
                     rows, blocks = rows_from(src, start - low), (high - start) >> bits
                 self.subspace.add_block_sums(sums, rows, bits, block, blocks, lanes, tile, traffic)
                 block += blocks
-            self.subspace.convert(TRANSPOSED, sums, bits, lanes)
-            copy_rows(f, dst, strided(sums, pitch), count, lanes)
+            self.to_powers(dst, sums, bits, count, lanes)
             src, dst = bytes_from(src, pitch), bytes_from(dst, pitch)
             n -= lanes
+
+    cdef void to_powers(self, Rows dst, char *sums, int bits, Py_ssize_t count, Py_ssize_t n) noexcept nogil:
+        """From a tile of sums over the FFT's basis to the first `count` sums over the powers."""
+        cdef const GF *f = self.f
+        cdef Rows rows = strided(sums, n * f.width)
+        cdef Py_ssize_t first = 0, last
+        if not self.conversion or bits > FEW_BITS:
+            self.subspace.convert(TRANSPOSED, sums, bits, n)
+            copy_rows(f, dst, rows, count, n)
+            return
+        while first < count:
+            last = min(first + 4, count)
+            matmul(f, rows_from(dst, first), self.conversion + first * FEW, FEW, rows, last - first, last, n, False)
+            first = last
 
     cdef void sums_by_folding(
         self, char *dst, const char *line, Py_ssize_t low, Py_ssize_t high, Py_ssize_t count, char *scratch
