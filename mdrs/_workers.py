@@ -70,6 +70,7 @@ class Pool(Generic[Worker]):
 
         threads = max(1, min(threads, count, count * cost // _THREAD_COST))
         slices = iter(_slices(count, cost, threads, self._grain))
+        jobs = [job]
         failures: list[BaseException] = []
 
         def work() -> None:
@@ -78,7 +79,7 @@ class Pool(Generic[Worker]):
                 for part in slices:
                     if failures:
                         break
-                    job(worker, part)
+                    jobs[0](worker, part)
                 self.give_back(worker)
             except BaseException as failure:
                 failures.append(failure)
@@ -110,6 +111,6 @@ class Pool(Generic[Worker]):
                     done.wait()
             except BaseException as failure:
                 failures.append(failure)
-        del job  # a helper on its way out must not keep the caller's buffers from being resized or closed
+        jobs.clear()  # a helper on its way out must not keep the caller's buffers from being resized
         if failures:
             raise failures[0]
