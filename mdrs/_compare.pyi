@@ -1,6 +1,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from mdrs._arguments import Symbols
+
 def count_differences(
-    a: NDArray[np.uint8], b: NDArray[np.uint8], width: int, counts: NDArray[np.int64]
-) -> None: ...
+    a: Symbols, b: Symbols, width: int, flags: NDArray[np.uint8], table: NDArray[np.int64]
+) -> int: ...

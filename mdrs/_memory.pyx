@@ -42,14 +42,43 @@ def aligned_empty(tuple shape, dtype):
     return np.ndarray(shape, dtype, block, -<uintptr_t>address_of(block) % CACHE_LINE)
 
 
+cdef bint overlaps(uintptr_t start, Py_ssize_t size, array) except -1:
+    cdef Py_buffer view
+    PyObject_GetBuffer(array, &view, PyBUF_SIMPLE)
+    cdef bint met = start < <uintptr_t>view.buf + view.len and <uintptr_t>view.buf < start + size
+    PyBuffer_Release(&view)
+    return met
+
+
+def is_ready(out, source, masks):
+    """Whether compiled code can write to `out` as it reads the others, which are contiguous or None."""
+    flags = out.flags
+    if not (flags.c_contiguous and flags.aligned):
+        return False
+    cdef uintptr_t start = <uintptr_t>address_of(out)
+    cdef Py_ssize_t size = out.nbytes
+    return not (overlaps(start, size, source) or (masks is not None and overlaps(start, size, masks)))
+
+
 def row_addresses(const uint8_t[:, :] array):
     """Where each row starts. The array must outlive their use."""
     addresses = np.empty(array.shape[0], np.intp)
     cdef Py_ssize_t *entries = <Py_ssize_t *>address_of(addresses)
-    cdef Py_ssize_t i
-    for i in range(array.shape[0]):
-        entries[i] = <Py_ssize_t>&array[i, 0] if array.shape[1] else 0
+    cdef Py_ssize_t count = array.shape[0], stride = array.strides[0], i
+    cdef Py_ssize_t first = <Py_ssize_t>&array[0, 0] if count and array.shape[1] else 0
+    for i in range(count):
+        entries[i] = first + i * stride
     return addresses
+
+
+def grid_of(const Py_ssize_t[::1] addresses, const Py_ssize_t[::1] shard_at, const uint8_t[::1] zeros):
+    """The address of shard_at[i] for each i, or that of the zeros if no such shard is given."""
+    grid = np.empty(shard_at.shape[0], np.intp)
+    cdef Py_ssize_t *entries = <Py_ssize_t *>address_of(grid)
+    cdef Py_ssize_t nowhere = <Py_ssize_t>&zeros[0] if zeros.shape[0] else 0, given = addresses.shape[0], i
+    for i in range(shard_at.shape[0]):
+        entries[i] = addresses[shard_at[i]] if shard_at[i] < given else nowhere
+    return grid
 
 
 def first_overlap(const Py_ssize_t[::1] written, const Py_ssize_t[::1] others, Py_ssize_t size, int itself):

@@ -52,6 +52,13 @@ class Shards:
             )
 
     def overlaps(self, other: "Shards") -> bool:
+        ours, theirs = self._owner, other._owner
+        if (
+            isinstance(ours, np.ndarray)
+            and isinstance(theirs, np.ndarray)
+            and not np.may_share_memory(ours, theirs)
+        ):
+            return False
         return first_overlap(np.sort(self.addresses), other.addresses, self.size, 0) >= 0
 
     def require_writable(self, numbers: NDArray[np.intp]) -> None:

@@ -51,6 +51,8 @@ class ShardPlan:
         # Compiled code lists the grid with its first axis varying fastest.
         along, across = np.divmod(self.point_of_shard, staircase.strides[0])
         self.slot_of_shard = across * shape[0] + along
+        self.shard_at_slot = np.full(self.points, data + parity, np.intp)  # a number too high for none
+        self.shard_at_slot[self.slot_of_shard] = np.arange(data + parity)
         # For each check, the number among the parity shards of the one that it defines.
         self.parity_of_check = np.argsort(parity_points)[::-1]
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from mdrs._arguments import brief, integer
 from mdrs._lazy import lazy
-from mdrs._memory import aligned_empty, row_addresses
+from mdrs._memory import aligned_empty, grid_of, row_addresses
 from mdrs._shard_buffers import Addresses, Shards, ShardsLike
 from mdrs._shard_plan import ORDER, ShardPlan
 from mdrs._stripes import StripeCoder, multiply_arrays
@@ -88,11 +88,9 @@ class ShardCodec:
         return np.unique(numbers.astype(np.intp))
 
     def _grid(self, addresses: Addresses, missing: Numbers | None, zeros: NDArray[np.uint8]) -> Addresses:
-        nowhere = row_addresses(zeros[None])
-        grid = nowhere.repeat(self._plan.points)
-        grid[self._plan.slot_of_shard[: len(addresses)]] = addresses
+        grid = grid_of(addresses, self._plan.shard_at_slot, zeros)
         if missing is not None:
-            grid[self._plan.slot_of_shard[missing]] = nowhere
+            grid[self._plan.slot_of_shard[missing]] = row_addresses(zeros[None])
         return grid
 
     def _run(self, job: Callable[[StripeCoder, int, int], object], size: int, threads: int) -> None:

@@ -18,7 +18,7 @@ _THREAD_COST = 1 << 18
 
 
 def checked_threads(threads: object) -> int:
-    return integer("threads", threads, 1, MAX_THREADS)
+    return 1 if type(threads) is int and threads == 1 else integer("threads", threads, 1, MAX_THREADS)
 
 
 def grain_of(shape: tuple[int, ...]) -> int:

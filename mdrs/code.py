@@ -12,7 +12,7 @@ from mdrs._definition import Definition
 from mdrs._engine import Engine
 from mdrs._grid import MAX_AXES, checked_shape, evaluate, interpolate
 from mdrs._matrices import Matrices
-from mdrs._memory import aligned_empty
+from mdrs._memory import aligned_empty, is_ready
 from mdrs._workers import checked_threads
 from mdrs.errors import DecodeError
 from mdrs.field import Field, FieldLike, as_field
@@ -168,18 +168,19 @@ class Code:
             raise ValueError(f"the last axis of {name} must have length {length} for this code, not {found}")
         return array
 
-    def _target(self, out: object, shape: tuple[int, ...], *inputs: NDArray[Any] | None) -> Symbols:
+    def _target(
+        self, out: object, shape: tuple[int, ...], source: Symbols, masks: Symbols | None = None
+    ) -> Symbols:
         """The array to compute into: `out` itself, unless its layout or an overlap with an input forbids."""
         if out is not None:
             array = output(out, shape, self._field.dtype)
-            overlaps = any(other is not None and np.may_share_memory(array, other) for other in inputs)
-            if array.flags.c_contiguous and array.flags.aligned and not overlaps:
+            if is_ready(array, source, masks):
                 return array
         return aligned_empty(shape, self._field.dtype)
 
     @staticmethod
     def _deliver(target: Symbols, out: Symbols | None) -> Symbols:
-        if out is None:
+        if out is None or out is target:
             return target
         if not np.may_share_memory(target, out):
             np.asarray(out)[...] = target

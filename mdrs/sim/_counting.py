@@ -10,8 +10,6 @@ from mdrs.sim._channels import Frames, Mask
 
 def count_errors(sent: Frames, decoded: Frames, detected: Mask) -> NDArray[np.int64]:
     """For each frame that is wrong or was detected: its row, `detected`, its wrong symbols, its wrong bits."""
-    counts = np.empty((len(sent), 2), np.int64)
-    count_differences(as_bytes(sent), as_bytes(decoded), sent.itemsize, counts)
-    rows = np.flatnonzero(detected | (counts[:, 0] > 0))
-    table: NDArray[np.int64] = np.column_stack([rows, detected[rows], counts[rows]]).astype(np.int64)
-    return table
+    table = np.empty((len(sent), 4), np.int64)
+    rows = count_differences(as_bytes(sent), as_bytes(decoded), sent.itemsize, detected.view(np.uint8), table)
+    return table[:rows].copy()
