@@ -39,6 +39,8 @@ METHOD = """\
   rounds a turn if it is slower. A time is the best of its rounds, and each round's result is checked.
 - The gain from a second thread is the median over such turns, because on a shared machine one core is
   undisturbed more often than two. Start-up is the median over fresh processes, each of which times both sides.
+- A busy neighbour slows the two sides unequally, so on a shared machine a row near its target can fall on
+  either side of it from run to run.
 - Rates count message bytes (1 MB = 10^6 bytes), or message symbols where a row says so.
 - Codes are built ahead. In rows on batches and shards, mdrs writes into a given array (`out=`), and
   checking its arguments is in the timing. Each word has its own random error pattern. Each shard

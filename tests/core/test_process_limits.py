@@ -147,10 +147,11 @@ def test_running_out_of_memory_at_any_point_is_a_memory_error(run, work):
             message = np.ones(code.k, code.field.dtype)
             word = code.encode(message)
             word[:4] = word[:4] == 0
-            assert np.array_equal(code.decode(word), message)
+            # Not ==, where NumPy 1.24 turns a MemoryError into False.
+            assert np.equal(code.decode(word), message).all()
             erased = np.zeros(code.n, bool)
             erased[:4] = erased[np.random.default_rng(0).choice(code.n, code.d)] = True
-            assert np.array_equal(code.decode(word, erasures=erased), message)
+            assert np.equal(code.decode(word, erasures=erased), message).all()
 
         def shard_trip(codec):
             shards = np.ones((codec.data + codec.parity, 64), np.uint8)
