@@ -22,7 +22,7 @@ def profile(record, sweep, code, words, **options):
         "decode_full": load.measure(code.t),
         "memcpy": load.memcpy,
     }
-    # Taking turns triples the time, so only the headline sweeps do.
+    # Taking turns costs seconds a row, so only the headline sweeps do.
     headline = sweep.startswith("length")
     times = record.alternate(*measures.values()) if headline else [measure() for measure in measures.values()]
     seconds = dict(zip(measures, times, strict=True))

@@ -74,9 +74,6 @@ class Workload:
     def encode(self):
         return self._fill("encode", self._threaded(self.code.encode), self.messages, self.codewords)
 
-    def decode(self, errors):
-        return self.measure(errors)()
-
     def decode_words(self, received, name):
         return self._fill(f"decode {name}", self._threaded(self.code.decode), received, self.messages)
 

@@ -40,7 +40,7 @@ cdef class Axis:
     cdef void sum_columns(
         self, char *sums, Py_ssize_t count, const char *values, const ptrdiff_t *positions, Py_ssize_t size
     ) noexcept nogil
-    cdef bint prefers_single_lines(self, Py_ssize_t rows, Py_ssize_t count, Py_ssize_t lines, bint last) noexcept nogil
+    cdef bint prefers_single_lines(self, Py_ssize_t rows, Py_ssize_t count, Py_ssize_t lines) noexcept nogil
 
     cdef void fill_ratios(self) except *
     cdef Py_ssize_t fft_cost(self, Py_ssize_t rows, Py_ssize_t count) noexcept nogil

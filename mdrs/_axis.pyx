@@ -19,6 +19,7 @@ cdef enum:
     FEW = 1 << FEW_BITS
     HALVINGS = 8
     FOLDED = 1 << HALVINGS  # the symbols that a line is folded onto
+    MIN_FOLDED_LINE = 4 * FOLDED
     FOLDED_CHECKS = 16  # the checks that are folded at once
 
 
@@ -33,12 +34,13 @@ cdef inline Py_ssize_t fft_lanes(Py_ssize_t column_bytes) noexcept nogil:
     return min(max(256, FFT_TILE_BYTES // column_bytes), MAX_FFT_TILE_BYTES // column_bytes)
 
 
-cdef bint is_geometric(const GF *f, const uint16_t *series, Py_ssize_t count) noexcept:
+cdef bint is_geometric(Axis axis, const uint16_t *series) noexcept:
+    cdef const GF *f = axis.f
     cdef Py_ssize_t i
-    if count < 2 or not series[0] or not series[1]:
+    if not series[0] or not series[1]:
         return False
     cdef uint32_t ratio = div(f, series[1], series[0])
-    for i in range(2, count):
+    for i in range(2, axis.size):
         if series[i] != mul(f, series[i - 1], ratio):
             return False
     return True
@@ -66,9 +68,8 @@ cdef class Axis:
         positions = np.full(f.order, -1, np.int32)
         positions[points] = np.arange(self.size)
         self.position_of = <int32_t *>self.arena.hold(positions, np.int32)
-        if self.size >= 4 * FOLDED and is_geometric(f, self.points, self.size):
-            if is_geometric(f, self.weights, self.size):
-                self.fill_ratios()
+        if self.size >= MIN_FOLDED_LINE and is_geometric(self, self.points) and is_geometric(self, self.weights):
+            self.fill_ratios()
         if subspace is not None:
             self.offset = (subspace.points == points[0]).argmax()
             if not np.array_equal(subspace.points[self.offset:self.offset + self.size], points):
@@ -131,11 +132,11 @@ cdef class Axis:
         return padded * (bits + 1 + 2 * self.weighted) + conversion
 
     cdef bint folds(self, Py_ssize_t rows) noexcept nogil:
-        return self.ratios != NULL and rows >= 4 * FOLDED
+        return self.ratios != NULL and rows >= MIN_FOLDED_LINE
 
-    cdef bint prefers_single_lines(self, Py_ssize_t rows, Py_ssize_t count, Py_ssize_t lines, bint last) noexcept nogil:
-        """Whether so many lines are summed sooner one by one than as lanes. `last` is for a grid's last axis."""
-        if last and self.folds(rows):
+    cdef bint prefers_single_lines(self, Py_ssize_t rows, Py_ssize_t count, Py_ssize_t lines) noexcept nogil:
+        """Whether so many lines are summed sooner one by one than as lanes."""
+        if self.folds(rows):
             return lines * rows * count // whole_lanes(self.f, lines) < self.fft_cost(rows, count)
         if self.subspace is not None and not self.position_in_order:
             return lines < 4

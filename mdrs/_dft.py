@@ -98,9 +98,8 @@ class MixedRadixDFT:
         """As for `ChirpDFT`."""
         grids = np.zeros((len(lines), self.length), self.field.dtype)
         places = self.place_of_term[inputs]
-        for grid, line in zip(
-            grids, lines, strict=True
-        ):  # lines are long, and NumPy is slower in two dimensions
+        # Lines are long, and NumPy scatters more slowly in two dimensions.
+        for grid, line in zip(grids, lines, strict=True):
             grid[places] = line
         worker = self.workers.take()
         worker.apply(as_bytes(grids))
@@ -111,13 +110,14 @@ class MixedRadixDFT:
 class FieldCorrelator:
     """As `FloatCorrelator`, by transforms in the field.
 
-    There are `size` taps and outputs, and nothing wraps around in a transform of 2 * size - 1 terms or more.
+    A signal of n terms has n taps and outputs. Nothing wraps around in a transform of 2n - 1 terms or more.
     """
 
-    def __init__(self, dft: MixedRadixDFT, signal: Symbols, size: int) -> None:
+    def __init__(self, dft: MixedRadixDFT, signal: Symbols) -> None:
         self.dft, self.steps = dft, np.arange(dft.length)
-        self.backwards = -self.steps[:size] % dft.length
-        spectrum = dft(signal[None], self.steps[: len(signal)], self.steps)
+        forwards = self.steps[: len(signal)]
+        self.backwards = -forwards % dft.length
+        spectrum = dft(signal[None], forwards, self.steps)
         self.spectrum = dft.field.div(spectrum, dft.length % dft.field.characteristic)
 
     def __call__(self, taps: Symbols) -> Symbols:
@@ -150,8 +150,7 @@ def best_correlator(field: Field, signal: Symbols) -> FieldCorrelator | FloatCor
     lengths = [period // i for i in range(1, period // (2 * size - 1) + 1) if period % i == 0]
     length = min(lengths, key=partial(_mixed_radix_cost, field), default=0)
     # It takes two transforms. Outside prime fields, moving and multiplying the terms costs more than they do.
-    if length and (2 if field.degree == 1 else 5) * _mixed_radix_cost(field, length) < _float_cost(
-        field, size
-    ):
-        return FieldCorrelator(MixedRadixDFT(field, length), signal, size)
+    transforms = 2 if field.degree == 1 else 5
+    if length and transforms * _mixed_radix_cost(field, length) < _float_cost(field, size):
+        return FieldCorrelator(MixedRadixDFT(field, length), signal)
     return FloatCorrelator(field, signal, size, size)

@@ -46,9 +46,8 @@ cdef Py_ssize_t symbols_between(Checks checks, const Box *box, int first, int la
 cdef bint prefers_single_lines(Checks checks, const Box *box, Py_ssize_t lines) noexcept nogil:
     """Whether to sum so many lines one by one instead of as lanes."""
     cdef const Level *level = &checks.levels[box.split]
-    return (<Axis>level.axis).prefers_single_lines(
-        box.high[box.split] - box.low[box.split], checks_under(level, 0), lines, box.split == checks.ndim - 1
-    )
+    cdef Py_ssize_t rows = box.high[box.split] - box.low[box.split]
+    return (<Axis>level.axis).prefers_single_lines(rows, checks_under(level, 0), lines)
 
 
 cdef class Reducer:
